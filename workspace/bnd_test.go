@@ -90,7 +90,7 @@ func TestBndWorkspaceOutlivesABadPlugin(t *testing.T) {
 	w := openBnd(ctx, t, options)
 	assert.Equal(t, []string{"Odd", "Files", "Shell", "Found", "Workspace"}, w.Names())
 	require.Len(t, warnings(), 4)
-	for i, want := range []string{"absent.bnd, which does not exist", "org.example.Repo of Odd is unknown", "never run: cmd.init", "build.bnd:2: Shell: locations depends on ${system}"} {
+	for i, want := range []string{"absent.bnd, which does not exist", "org.example.Repo of Odd is unknown", "never run: cmd.init", "build.bnd:3: Shell: locations depends on ${system}"} {
 		assert.Contains(t, warnings()[i], want)
 	}
 	files, err := w.Named("Files")

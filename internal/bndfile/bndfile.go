@@ -16,6 +16,37 @@ type Definition struct {
 	Value string
 	File  string
 	Line  int
+
+	source string // the lines in the file, from the key on
+}
+
+// OfClauses returns the definition once for each clause of its expanded value, with the line on which that
+// clause starts. Where a macro hides that, it is the key's line.
+func (d Definition) OfClauses(clauses []header.Clause) []Definition {
+	lines := map[string][]int{}
+	for i, line := range strings.Split(strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(d.source), "\n") {
+		if i == 0 {
+			line = line[strings.IndexAny(line, ":= \t")+1:]
+		}
+		for item := range strings.SplitSeq(line, ",") {
+			name, _, _ := strings.Cut(item, ";")
+			name = strings.Trim(name, ":= \t\\'\"")
+			lines[name] = append(lines[name], d.Line+i)
+		}
+	}
+	places := map[string][]int{}
+	for i, clause := range clauses {
+		places[clause.Name()] = append(places[clause.Name()], i)
+	}
+	all := slices.Repeat([]Definition{d}, len(clauses))
+	for name, indexes := range places {
+		if len(indexes) == len(lines[name]) {
+			for n, i := range indexes {
+				all[i].Line, all[i].source = lines[name][n], ""
+			}
+		}
+	}
+	return all
 }
 
 // Where returns file:line.

@@ -145,7 +145,7 @@ func readDefinitions(path string) (map[string]Definition, error) {
 	headers, err := manifest.Parse(data, path)
 	definitions := map[string]Definition{}
 	for _, h := range headers {
-		definitions[h.Name] = Definition{h.Value, path, h.Line}
+		definitions[h.Name] = Definition{Value: h.Value, File: path, Line: h.Line}
 	}
 	return definitions, err
 }
@@ -155,7 +155,7 @@ func Parse(content, path string) map[string]Definition {
 	definitions := map[string]Definition{}
 	dir := filepath.ToSlash(filepath.Dir(path))
 	for _, entry := range properties.Parse(content) {
-		definitions[entry.Key] = Definition{strings.ReplaceAll(entry.Value, "${.}", dir), path, entry.Line}
+		definitions[entry.Key] = Definition{strings.ReplaceAll(entry.Value, "${.}", dir), path, entry.Line, content[entry.Start:entry.End]}
 	}
 	return definitions
 }

@@ -55,8 +55,9 @@ func read(p *bndfile.Properties, keys []string, earlier []Plugin) (plugins []Plu
 			return nil, p.Blame(key, errs.Invalidf("the list is malformed; check its quotes, and that each clause starts with a class"))
 		}
 		definition, _ := p.Lookup(key)
-		site.Where = definition.Where()
-		for _, clause := range clauses {
+		for i, place := range definition.OfClauses(clauses) {
+			clause := clauses[i]
+			site.Where = place.Where()
 			if isNoRepository(clause.Name()) || slices.Contains(seen, clause.String()) {
 				continue
 			}
@@ -86,7 +87,7 @@ func (s Site) declared(clause header.Clause, earlier []Plugin) Plugin {
 	default:
 		standIn = nil
 	}
-	plugin.Name = cmp.Or(plugin.Name, class)
+	plugin.Name, plugin.Cited = cmp.Or(plugin.Name, class), true
 	if name := FreeName(plugin.Name, earlier); name != plugin.Name {
 		s.warn("%s: an earlier repository is named %q too, so this one goes by %q", s.Where, plugin.Name, name)
 		plugin.Name = name

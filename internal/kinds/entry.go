@@ -10,6 +10,7 @@ import (
 	"gopkg.in/yaml.v3"
 
 	"github.com/caprepo/caprepo/api"
+	"github.com/caprepo/caprepo/internal/bndrepo"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/text"
 	"github.com/caprepo/caprepo/search"
@@ -22,6 +23,9 @@ func roleNames() []string {
 
 // Restrict applies the entry's pins, role and optional mark to its repository.
 func (e Entry) Restrict(repo api.Repository) (api.Repository, error) {
+	if e.Cited {
+		repo = bndrepo.Declared(repo, e.Where)
+	}
 	repo, err := e.Pins.Apply(repo)
 	if err != nil {
 		return nil, err

@@ -21,6 +21,7 @@ type Entry struct {
 
 	Settings Settings `yaml:"-"`
 	Where    string   `yaml:"-"` // file:line, for errors
+	Cited    bool     `yaml:"-"` // failures to read the repository name Where too, not only those to open it
 }
 
 // Settings is a pointer to a struct with the keys of one kind. Each field has a yaml tag, and a doc tag
