@@ -54,7 +54,7 @@ func TestConfigurationErrors(t *testing.T) {
 		"version: 2\nfuture: 1":                             "needs a newer caprepo",
 		"repositories: x":                                   ":1: the value should be a list",
 		"a: b\n\x82\xa0":                                    ":2: there is a control character",
-		head + "  location: @x":                             ":4: found character that cannot start any token; indent with spaces",
+		head + "  location: @x":                             ":4: this is not valid YAML: found character that cannot start any token; indent with spaces",
 		"- a":                                               ":1: the value should be a mapping",
 		head + "  rol: write-only":                          `:4: unknown key "rol"; did you mean "role"?`,
 		head + "  role: writeonly":                          `did you mean "write-only"?`,

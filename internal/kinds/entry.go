@@ -98,7 +98,7 @@ func DecodeEntry(node *yaml.Node, file string) (Entry, error) {
 		}
 		deferred = cmp.Or(deferred, err)
 	}
-	if err := YAMLError(node.Decode(&entry), file); err != nil {
+	if err := valueError(node.Decode(&entry), file); err != nil {
 		return entry, err
 	}
 	if entry.Name == "" || entry.Kind == "" {
@@ -119,7 +119,7 @@ func DecodeEntry(node *yaml.Node, file string) (Entry, error) {
 	if err := CheckKeys(node, file, reflect.TypeFor[Entry](), reflect.TypeOf(entry.Settings)); err != nil {
 		return entry, err
 	}
-	err = YAMLError(node.Decode(entry.Settings), file)
+	err = valueError(node.Decode(entry.Settings), file)
 	if composite, ok := entry.Settings.(Composite); ok && len(composite.Uses()) == 0 {
 		return entry, cmp.Or(err, errs.Invalidf("%s: %s needs the key \"of\", which names what it is made of", entry.Where, entry.Name))
 	}

@@ -53,7 +53,7 @@ func ParseYAML(content, file string) (*yaml.Node, error) {
 			}
 			return flatten(root, file)
 		case err != nil:
-			return nil, cmp.Or(yamltree.TooDeep(err, file), YAMLError(err, file))
+			return nil, yamltree.SyntaxError(err, content, file)
 		case document.Content[0].ShortTag() == "!!null":
 		case found:
 			return nil, errs.Invalidf("%s:%d: the file may hold only one document; remove the ---", file, document.Line)
@@ -115,7 +115,7 @@ func merge(mapping *yaml.Node, file string) error {
 
 // Decode fills a struct from a mapping, and fails on a key that it does not have.
 func Decode[T any](node *yaml.Node, file string, into *T) error {
-	return cmp.Or(CheckKeys(node, file, reflect.TypeFor[T]()), YAMLError(node.Decode(into), file))
+	return cmp.Or(CheckKeys(node, file, reflect.TypeFor[T]()), valueError(node.Decode(into), file))
 }
 
 var (
@@ -140,8 +140,8 @@ func expected(goType string) string {
 	return "a mapping, with lines like key: value"
 }
 
-// YAMLError restates an error of the YAML library as file:line.
-func YAMLError(err error, file string) error {
+// valueError restates the library's error in decoding a node as file:line.
+func valueError(err error, file string) error {
 	if err == nil {
 		return nil
 	}
@@ -153,7 +153,6 @@ func YAMLError(err error, file string) error {
 			message = match[1] + "the value should be " + expected(match[2])
 		}
 	}
-	message += yamltree.Advice(message)
 	if match := yamlLine.FindStringSubmatch(message); match != nil {
 		return errs.Invalidf("%s:%s: %s", file, match[1], message[len(match[0]):])
 	}

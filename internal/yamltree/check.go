@@ -44,14 +44,6 @@ func CheckText(content, file string) error {
 	return nil
 }
 
-// TooDeep restates the error with which the library gives up on nesting, and returns nil for any other.
-func TooDeep(err error, file string) error {
-	if strings.Contains(err.Error(), "exceeded max depth") {
-		return errs.Newf(errs.ErrLimit, "%s is nested deeper than the limit of %d levels", file, maxDepth)
-	}
-	return nil
-}
-
 // CheckExpansion refuses a document whose aliases are not safe to expand.
 func CheckExpansion(root *yaml.Node, file string) error {
 	var nodes, textSize int
@@ -72,17 +64,4 @@ func CheckExpansion(root *yaml.Node, file string) error {
 		return nil
 	}
 	return visit(root, 0)
-}
-
-// Advice returns what to add to a message of the library, which may be "".
-func Advice(message string) string {
-	switch {
-	case strings.HasSuffix(message, "alphabetic or numeric character"):
-		return "; put quotes around a value that starts with * or &"
-	case strings.HasSuffix(message, "cannot start any token"):
-		return "; indent with spaces, not tabs, and put quotes around a value that starts with @, % or `"
-	case strings.Contains(message, "unknown anchor"):
-		return "; put quotes around a value that starts with *"
-	}
-	return ""
 }

@@ -3,13 +3,9 @@
 package yamltree
 
 import (
-	"cmp"
-	"regexp"
 	"slices"
 
 	"gopkg.in/yaml.v3"
-
-	"github.com/caprepo/caprepo/internal/errs"
 )
 
 // Kind is the shape of a node.
@@ -52,8 +48,6 @@ func (n Node) Get(path ...string) Node {
 	return n
 }
 
-var libraryPrefix = regexp.MustCompile(`^yaml:(?: line (\d+:))?`)
-
 // Parse reads the first document of decoded text. The file's name is for errors.
 func Parse(text, file string) (Node, error) {
 	if err := CheckText(text, file); err != nil {
@@ -61,8 +55,7 @@ func Parse(text, file string) (Node, error) {
 	}
 	var document yaml.Node
 	if err := yaml.Unmarshal([]byte(text), &document); err != nil {
-		return Node{}, cmp.Or(TooDeep(err, file),
-			errs.Invalidf("%s:%s", file, libraryPrefix.ReplaceAllString(err.Error(), "$1 this is not valid YAML:")+Advice(err.Error())))
+		return Node{}, SyntaxError(err, text, file)
 	}
 	if len(document.Content) == 0 {
 		return Node{}, nil
