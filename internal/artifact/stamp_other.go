@@ -1,7 +1,7 @@
-//go:build !unix
+//go:build !linux && !darwin
 
 package artifact
 
 import "io/fs"
 
-func changeStamp(fs.FileInfo) uint64 { return 0 }
+func changeStamp(fs.FileInfo) string { return "" }
