@@ -47,6 +47,11 @@ func TestIndexBombs(t *testing.T) {
 		files := map[string]string{"content.xml": "<repository/>", "artifacts.xml": "<repository/>", name: content}
 		return refusal{files, "--repo p2+. list", entries, 512}
 	}
+	referring := map[string]string{"index.xml": root + numbered(12, `<referral url="%d-%d.gz"/>`) + "</repository>"}
+	large := gzipped(root) + strings.Repeat(gzipped(`<resource><capability namespace="`+long+`"/></resource>`), 200) + gzipped("</repository>")
+	for name := range strings.FieldsSeq(numbered(12, "%d-%d.gz ")) {
+		referring[name] = large
+	}
 	checkAll(t, map[string]refusal{
 		"comments":         index(bomb(root, "<!--"+strings.Repeat(" ", 4000)+"-->"), "limit of 2 GiB", 0),
 		"one text":         index(bomb(root, " "), "limit of 32 MiB", 256),
@@ -62,6 +67,7 @@ func TestIndexBombs(t *testing.T) {
 		"full resources":   index(bomb(root, "<resource>"+strings.Repeat(`<capability namespace="n"/>`, 100)+"</resource>"), elements, 1280),
 		"p2 units":         p2("content.xml", bomb(root+"<units>", `<unit id="a" version="1"/>`)),
 		"p2 artifacts":     p2("artifacts.xml", bomb(root+"<artifacts>", `<artifact id="a"/>`)),
+		"large referrals":  {referring, "--repo index.xml list", "limit of 2 GiB of metadata", 256},
 		"Virgo artifacts": {
 			map[string]string{"index": bomb(root, `<artifact type="plan" name="a" version="1" uri="a"/>`)}, "--repo virgo+index list", entries, 512,
 		},
@@ -131,6 +137,8 @@ func TestArchiveBombs(t *testing.T) {
 		"list of entries": jar(crowded(t), "list of entries is larger than the limit of 64 MiB", 512),
 		"headers":         withManifest(strings.Repeat("a:\n", 1<<20), "limit of 10000 headers", 0),
 		"clauses":         withManifest("Export-Package: "+strings.Repeat("a,", 1<<20), "limit of 250000 names", 256),
+		"parameters":      withManifest("Export-Package: a;"+numbered(200_000, "x%d=%d;"), "limit of 1000 parameters", 0),
+		"implied uses":    withManifest("Bundle-ManifestVersion: 1\nExport-Package: "+numbered(50_000, "p%d.q%d,"), "limit of 4000000 pairs", 256),
 		"shared attributes": withManifest("Export-Package: "+strings.Repeat("a;", 20_000)+numbered(20_000, "x%d=%d;"),
 			"limit of 250000 names", 0),
 	})

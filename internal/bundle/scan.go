@@ -56,7 +56,8 @@ func FindFiles(ctx context.Context, dir string, wanted func(name string) bool) (
 		}
 		return ctx.Err()
 	}
-	return files, visit(dir)
+	err := visit(dir)
+	return files, err
 }
 
 // ReadEach describes files on all cores, reporting progress under subject. For each path there is a

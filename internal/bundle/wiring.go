@@ -156,8 +156,15 @@ func attributeTerms(namespace string, clause header.Clause) (terms []string, err
 	return terms, cmp.Or(err, bundleErr)
 }
 
+// maxImpliedUses allows a bundle from before Release 4 about 2,000 exports.
+const maxImpliedUses = 4_000_000
+
 // implyLegacyWiring applies Core 3.6.7: each export is imported too, and uses all the other packages.
 func (b *builder) implyLegacyWiring() {
+	if exports := len(b.resource.Capabilities); exports > maxImpliedUses/(1+exports+len(b.resource.Requirements)) {
+		b.exceeded = errs.Newf(errs.ErrLimit, "1: without Bundle-ManifestVersion: 2 each export uses all packages, which passes the limit of %d pairs", maxImpliedUses)
+		return
+	}
 	var packages []string
 	for i := range b.resource.Requirements {
 		if matcher, err := b.resource.Requirements[i].Compile(); err == nil {

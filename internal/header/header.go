@@ -73,6 +73,9 @@ const blanks = " \t\r\n"
 // maxItems bounds the names and parameters of a header. A parameter counts for each name that shares it.
 const maxItems = 250_000
 
+// maxParams bounds those of one clause, which readers compare with each other.
+const maxParams = 1000
+
 // Parse splits a header into clauses. Like bnd it takes single quotes and skips empty clauses.
 // It also takes an unquoted version range, which a shell leaves behind.
 func Parse(text string) ([]Clause, error) { return ParseForgiving(text, nil) }
@@ -140,6 +143,8 @@ func (p *parser) clause() (Clause, error) {
 		switch {
 		case items > maxItems:
 			return clause, errs.Newf(errs.ErrLimit, "there are more than the limit of %d names and parameters", maxItems)
+		case len(clause.Params) > maxParams:
+			return clause, errs.Newf(errs.ErrLimit, "a clause has more than the limit of %d parameters", maxParams)
 		case p.take(';'):
 		case p.take(',') || p.rest == "":
 			p.items = items

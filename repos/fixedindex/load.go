@@ -36,7 +36,7 @@ type source struct {
 
 // load reads each location, then level by level what it refers to. A file is read once, which ends cycles.
 func (repo *repository) load(ctx context.Context, request fetch.Request) (resources []*api.Resource, err error) {
-	seen := map[string]bool{}
+	seen, budget := map[string]bool{}, new(osgiindex.Budget)
 	for _, start := range repo.locations {
 		level := []*source{{url: start, depthLeft: maxIndexFiles}}
 		for depth := 0; ; depth++ {
@@ -52,7 +52,7 @@ func (repo *repository) load(ctx context.Context, request fetch.Request) (resour
 				return nil, errs.Newf(api.ErrLimit, "the referrals of %s pass the limit of %d levels or %d files",
 					location.Display(start.String()), maxReferralDepth, maxIndexFiles)
 			}
-			if err := repo.readAll(ctx, level, request); err != nil {
+			if err := repo.readAll(ctx, level, request, budget); err != nil {
 				return nil, err
 			}
 			for _, s := range level {
@@ -86,12 +86,15 @@ func (repo *repository) referred(level []*source) (next []*source, err error) {
 	return next, nil
 }
 
-func (repo *repository) readAll(ctx context.Context, level []*source, request fetch.Request) error {
+func (repo *repository) readAll(ctx context.Context, level []*source, request fetch.Request, budget *osgiindex.Budget) error {
 	group, ctx := errgroup.WithContext(ctx)
 	group.SetLimit(8)
 	for _, s := range level {
 		group.Go(func() error {
 			err := repo.read(ctx, s, request)
+			if err == nil && s.referrer != nil {
+				err = budget.Spend(s.document)
+			}
 			switch {
 			case err == nil:
 				return nil
