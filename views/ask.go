@@ -7,7 +7,6 @@ import (
 	"sync"
 
 	"github.com/caprepo/caprepo/api"
-	"github.com/caprepo/caprepo/internal/strict"
 	"github.com/caprepo/caprepo/progress"
 )
 
@@ -37,7 +36,7 @@ func ask[T any](ctx context.Context, members []api.Repository, call question[T],
 			answers = append(answers, answer)
 		case ctx.Err() != nil:
 			return answers, ctx.Err()
-		case isOptional(members[i]) && !strict.Is(ctx):
+		case mayBeLeftOut(ctx, members[i]):
 			excused = append(excused, err)
 		default:
 			failures = append(failures, err)

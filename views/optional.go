@@ -69,6 +69,10 @@ func (optional) isOptional() bool { return true }
 
 func (v optional) browsable() api.Repository { return Optional(Browsable(v.source)) }
 
+func mayBeLeftOut(ctx context.Context, repo api.Repository) bool {
+	return isOptional(repo) && !strict.Is(ctx)
+}
+
 func isOptional(repo api.Repository) bool {
 	view, ok := repo.(interface{ isOptional() bool })
 	return ok && view.isOptional()

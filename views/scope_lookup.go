@@ -133,7 +133,7 @@ func (s Storage) orEmpty(ctx context.Context, f api.Feature) api.Repository {
 
 // excuse turns the failure of an optional storage into a warning.
 func (s Storage) excuse(ctx context.Context, err error) error {
-	if err == nil || ctx.Err() != nil || !isOptional(s.Repository) {
+	if err == nil || ctx.Err() != nil || !mayBeLeftOut(ctx, s.Repository) {
 		return err
 	}
 	progress.Warn(ctx, "an optional repository is left out: %v", cause(err))

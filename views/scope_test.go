@@ -92,6 +92,8 @@ func TestScopeWithOutagesAndPins(t *testing.T) {
 	assert.Equal(t, "1.0.0 up", scopeAnswer(t, scopeOver(t, "[up:, down:]", members), "x"), "a later storage is not asked")
 	assert.Equal(t, "1.0.0 up", scopeAnswer(t, scopeOver(t, "[optional:, up:]", members), "x"))
 	assert.Empty(t, scopeAnswer(t, scopeOver(t, "[pinned:, up:]", members), "x"), "a pin has no fallback")
+	_, err = api.Export(views.Strict(t.Context()), scopeOver(t, "[optional:, up:]", members))
+	assert.ErrorContains(t, err, "index.xml does not exist", "pruning a mirror by a partial answer would lose files")
 }
 
 func ExampleNewScope() {
