@@ -12,7 +12,7 @@ import (
 
 // List returns the names that match a pattern, sorted. In the pattern * is any text, ? one character
 // and {a,b} either; "" matches all. A pattern with a colon also matches, and returns, the Maven coordinates
-// of bundles. A repository that cannot be listed fails with [ErrUnsupported].
+// of bundles; [search.Listed] finds either kind again. A repository that cannot be listed fails with [ErrUnsupported].
 func List(ctx context.Context, repo Repository, pattern string) ([]string, error) {
 	return call(ctx, repo, CanList, pattern, func() ([]string, error) {
 		matcher, err := glob.Compile(cmp.Or(pattern, "*"))

@@ -42,6 +42,14 @@ func Named(name string) Search { return Search{name: name} }
 // Artifact searches by Maven coordinates. Its range applies to the Maven version.
 func Artifact(coordinates Coordinates) Search { return Search{coordinates: coordinates} }
 
+// Listed searches for a name as repositories list it: coordinates without a version, or else an identity.
+func Listed(name string) Search {
+	if coordinates, _, err := ParseCoordinates(name + ":"); err == nil && coordinates.String() == name {
+		return Artifact(coordinates)
+	}
+	return Named(name)
+}
+
 // Hash searches by content, given its SHA-256 in hex.
 func Hash(sha256 string) Search { return Search{}.WithHash(sha256) }
 

@@ -138,10 +138,7 @@ func (v filtered) Names(ctx context.Context) ([]string, error) {
 		return nil, err
 	}
 	shown, err := parallel.Map(ctx, names, func(ctx context.Context, name string) ([]string, error) {
-		s := search.Named(name)
-		if coordinates, _, err := search.ParseCoordinates(name + ":"); err == nil && coordinates.String() == name {
-			s = search.Artifact(coordinates)
-		}
+		s := search.Listed(name)
 		if v.sieve.judge(s) == allInside {
 			return []string{name}, nil
 		}

@@ -221,12 +221,12 @@ func (w *Workspace) Releases() (repos []api.Repository, err error) {
 
 // Instruction returns the value of a key, such as -baseline, for the bnd project in a directory, with what
 // it inherits and with macros expanded. It is "" outside a bnd workspace.
-func (w *Workspace) Instruction(projectDir, key string) (string, error) {
+func (w *Workspace) Instruction(ctx context.Context, projectDir, key string) (string, error) {
 	dir, err := filepath.Abs(projectDir)
 	if err != nil || w.file == "" {
 		return "", err
 	}
-	ws, err := w.bndAround(context.Background(), dir)
+	ws, err := w.bndAround(ctx, dir)
 	if ws == nil {
 		return "", err
 	}

@@ -113,11 +113,11 @@ func TestBndRolesAndInstructions(t *testing.T) {
 		found, err := api.Find(t.Context(), baselines, search.Named("x").ForBaseline())
 		require.NoError(t, err)
 		assert.Equal(t, want, found.Version.String(), instructions)
-		value, err := w.Instruction(filepath.Join(options.Dir, "main/p"), "-diffignore")
+		value, err := w.Instruction(t.Context(), filepath.Join(options.Dir, "main/p"), "-diffignore")
 		assert.Equal(t, "p.*", value, err)
 	}
 	options := bndWorkspace(t, bndFiles{"caprepo.yaml": "repositories: []", "bnd.bnd": "-baseline: *"})
-	value, err := openBnd(t.Context(), t, options).Instruction(options.Dir, "-baseline")
+	value, err := openBnd(t.Context(), t, options).Instruction(t.Context(), options.Dir, "-baseline")
 	assert.NoError(t, err)
 	assert.Empty(t, value)
 }

@@ -23,10 +23,7 @@ func (m Member) Content(ctx context.Context, pattern string) ([]Listing, error) 
 		return nil, err
 	}
 	return parallel.Map(ctx, names, func(ctx context.Context, name string) (Listing, error) {
-		s := search.Named(name)
-		if coordinates, _, err := search.ParseCoordinates(name + ":"); err == nil && coordinates.String() == name {
-			s = search.Artifact(coordinates)
-		}
+		s := search.Listed(name)
 		found, err := api.Candidates(ctx, m.Repository, s.Exhaustive())
 		versions := make([]version.Version, len(found))
 		for i, r := range found {

@@ -173,7 +173,7 @@ func TestWorkspaceOverTheCorpus(t *testing.T) {
 		w, err := workspace.Open(t.Context(), workspace.Options{Dir: root, Access: testkit.Access(t)})
 		require.NoError(t, err)
 		for i, key := range macroKeys() {
-			ours, err := w.Instruction(filepath.Join(root, "macros"), key)
+			ours, err := w.Instruction(t.Context(), filepath.Join(root, "macros"), key)
 			require.NoError(t, err, key)
 			assert.Equal(t, values[i].results, []string{ours}, key)
 		}

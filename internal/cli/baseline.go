@@ -93,7 +93,7 @@ func (a *app) baseline(ctx context.Context, f baselineFlags, jars []string) (*ba
 		value *string
 	}{{"-baseline", &f.choice.Instruction}, {"-diffignore", &options.DiffIgnore}, {"-diffpackages", &options.DiffPackages}} {
 		if *instruction.value == "" {
-			if *instruction.value, err = w.Instruction(f.choice.Dir, instruction.key); err != nil {
+			if *instruction.value, err = w.Instruction(ctx, f.choice.Dir, instruction.key); err != nil {
 				return nil, err
 			}
 		}

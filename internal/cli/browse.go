@@ -16,6 +16,7 @@ func (a *app) listCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "list [GLOB]",
 		Short:   "List the names in the repositories",
+		Long:    "List the names in the repositories, sorted. An empty list is a complete answer, so its exit status is 0.",
 		Example: "  caprepo list\n  caprepo list 'org.eclipse.{jdt,pde}.*'",
 		GroupID: groupFind,
 		Args:    cobra.MaximumNArgs(1),
@@ -24,9 +25,18 @@ func (a *app) listCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			names, err := api.List(cmd.Context(), repo, strings.Join(args, ""))
-			if err != nil {
+			pattern := strings.Join(args, "")
+			names, err := api.List(cmd.Context(), repo, pattern)
+			switch {
+			case err != nil:
 				return err
+			case len(names) > 0 || a.json:
+			case pattern == "":
+				a.note("%s is empty", repo.Name())
+			case strings.ContainsAny(pattern, "*?{"):
+				a.note("no name matches %s", pattern)
+			default:
+				a.note("no name is exactly %s; for names that hold it, write '*%[1]s*'", pattern)
 			}
 			return printList(a, names)
 		},

@@ -9,7 +9,7 @@ import (
 	"github.com/caprepo/caprepo/resolve"
 )
 
-// resolveEach tries the resources of --from, or all, against all repositories of the run.
+// resolveEach tries each resource that the run can see as the only root.
 func (a *app) resolveEach(ctx context.Context, f *runFlags, args []string) error {
 	ctx, cancel := f.bounded(ctx)
 	defer cancel()

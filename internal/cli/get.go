@@ -20,8 +20,7 @@ import (
 func (a *app) getCommand() *cobra.Command {
 	var what what
 	var dir string
-	var transitive bool
-	var defines []string
+	var closure transitiveFlags
 	cmd := &cobra.Command{
 		Use:     "get WHAT",
 		Short:   "Fetch an artifact and print the path of the verified file",
@@ -33,11 +32,11 @@ func (a *app) getCommand() *cobra.Command {
 			if info, err := os.Stat(dir); bundle.IsJarName(dir) && (err != nil || !info.IsDir()) {
 				return errs.Invalidf("-o names a directory to copy into, not a file such as %s", dir)
 			}
-			repo, s, err := a.ask(cmd.Context(), &what, args, audience(transitive))
+			repo, s, err := a.ask(cmd.Context(), &what, args, audience(closure.on))
 			if err != nil {
 				return err
 			}
-			resources, err := findWanted(cmd.Context(), repo, s, transitive, defines)
+			resources, err := closure.find(cmd.Context(), repo, s)
 			if err != nil {
 				return err
 			}
@@ -48,7 +47,7 @@ func (a *app) getCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if a.json && !transitive {
+			if a.json && !closure.on {
 				return printJSON(a, files[0])
 			}
 			return printList(a, files)
@@ -56,23 +55,33 @@ func (a *app) getCommand() *cobra.Command {
 	}
 	what.addFlags(cmd)
 	cmd.Flags().StringVarP(&dir, "output", "o", "", "copy the file into `DIR`")
-	cmd.Flags().BoolVar(&transitive, "transitive", false, "also fetch what its POM says it needs at run time, mediated as by Maven")
-	cmd.Flags().StringArrayVarP(&defines, "define", "D", nil, "with --transitive, set a property for POMs and their profiles as `NAME=VALUE`")
+	closure.addFlags(cmd)
 	return cmd
 }
 
-func findWanted(ctx context.Context, repo api.Repository, s search.Search, transitive bool, defines []string) (found []*api.Resource, err error) {
+// transitiveFlags reads whether a search brings in Maven dependencies.
+type transitiveFlags struct {
+	on      bool
+	defines []string
+}
+
+func (f *transitiveFlags) addFlags(cmd *cobra.Command) {
+	cmd.Flags().BoolVar(&f.on, "transitive", false, "also fetch what its POM says it needs at run time, mediated as by Maven")
+	cmd.Flags().StringArrayVarP(&f.defines, "define", "D", nil, "with --transitive, set a property for POMs and their profiles as `NAME=VALUE`")
+}
+
+func (f *transitiveFlags) find(ctx context.Context, repo api.Repository, s search.Search) (found []*api.Resource, err error) {
 	switch {
-	case transitive:
+	case f.on:
 		properties := map[string]string{}
-		for _, define := range defines {
+		for _, define := range f.defines {
 			name, value, hasValue := strings.Cut(define, "=")
 			if properties[name] = value; !hasValue {
 				properties[name] = "true"
 			}
 		}
 		found, err = maven.Transitive(ctx, repo, s, properties)
-	case len(defines) > 0:
+	case len(f.defines) > 0:
 		return nil, errs.Invalidf("--define needs --transitive")
 	default:
 		found = make([]*api.Resource, 1)

@@ -21,13 +21,15 @@ WHAT picks, or without any, everything in the workspace or in the repository of 
 
 // selectionFlags reads the arguments and flags that name many resources.
 type selectionFlags struct {
-	run  runFlags
-	lock lockFlags
+	run     runFlags
+	lock    lockFlags
+	closure transitiveFlags
 }
 
 func (f *selectionFlags) addFlags(cmd *cobra.Command) {
 	f.run.addFlags(cmd)
 	f.lock.addFlags(cmd)
+	f.closure.addFlags(cmd)
 }
 
 func (a *app) selected(ctx context.Context, f *selectionFlags, args []string) ([]*api.Resource, error) {
@@ -37,6 +39,8 @@ func (a *app) selected(ctx context.Context, f *selectionFlags, args []string) ([
 	switch resolves := len(f.run.require) > 0 || slices.ContainsFunc(args, isRunFile); {
 	case resolves && (len(args) > 1 || len(args) == 1 && !isRunFile(args[0])):
 		return nil, errs.Invalidf("a resolution takes one .bndrun file and no other argument; add bundles with --require")
+	case (resolves || len(args) == 0) && (f.closure.on || len(f.closure.defines) > 0):
+		return nil, errs.Invalidf("--transitive and --define need the Maven artifacts to start from, and no .bndrun file or --require")
 	case resolves:
 		resolution, err := a.resolveWithLock(ctx, &f.run, &f.lock, args)
 		if err != nil {
@@ -62,11 +66,14 @@ func (a *app) selected(ctx context.Context, f *selectionFlags, args []string) ([
 		if err != nil {
 			return nil, err
 		}
-		r, err := api.Find(ctx, repo, s)
+		found, err := f.closure.find(ctx, repo, s)
 		if err != nil {
 			return nil, err
 		}
-		resources, args = append(resources, r), args[words:]
+		found = slices.DeleteFunc(found, func(r *api.Resource) bool {
+			return slices.ContainsFunc(resources, func(earlier *api.Resource) bool { return earlier.URL == r.URL && earlier.String() == r.String() })
+		})
+		resources, args = append(resources, found...), args[words:]
 	}
 	return resources, nil
 }

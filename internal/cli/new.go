@@ -124,7 +124,7 @@ func (a *app) useTemplate(ctx context.Context, w *workspace.Workspace, repo api.
 	}
 	absolute, err := filepath.Abs(dir)
 	values := templates.Standard(kind, absolute, func(key string) string {
-		value, failure := w.Instruction(absolute, key)
+		value, failure := w.Instruction(ctx, absolute, key)
 		err = cmp.Or(err, failure)
 		return value
 	}, given)

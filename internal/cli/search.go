@@ -87,16 +87,12 @@ func searchNames(ctx context.Context, repo api.Repository, words string, limit i
 		return nil, err
 	}
 	coordinates, err := api.List(ctx, repo, "*:*")
-	for i, name := range slices.Concat(names, coordinates) {
+	for _, name := range slices.Concat(names, coordinates) {
 		lacks := func(word string) bool { return !strings.Contains(strings.ToLower(name), word) }
 		if len(hits) == limit || slices.ContainsFunc(strings.Fields(strings.ToLower(words)), lacks) {
 			continue
 		}
-		s := search.Named(name)
-		if c, _, err := search.ParseCoordinates(name + ":"); i >= len(names) && err == nil {
-			s = search.Artifact(c)
-		}
-		r, err := api.Find(ctx, repo, s)
+		r, err := api.Find(ctx, repo, search.Listed(name))
 		if err != nil {
 			return nil, err
 		}
