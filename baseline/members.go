@@ -144,9 +144,13 @@ func (d *differ) memberAdded(before, after []*javaapi.Member) {
 
 // redeclared judges a generic method that is declared again with its type arguments put in.
 func (d *differ) redeclared() {
-	if isGeneric := strings.HasPrefix(d.was.Signature, "<"); isGeneric && d.was.Demands(d.before) && d.is.Demands(d.after) {
+	generics, _ := d.generics()
+	switch demanded := d.was.Demands(d.before) && d.is.Demands(d.after); {
+	case demanded && strings.HasPrefix(d.was.Signature, "<"):
 		d.showSignatures(d.addForImplementers(MethodRedeclared, "implementations of the raw type lack it, and fail with AbstractMethodError"))
-	} else {
+	case demanded && generics.IsFunctional():
+		d.showSignatures(d.addForImplementers(MethodRedeclared, "existing lambdas lack it, and fail with AbstractMethodError"))
+	default:
 		d.showSignatures(d.add(MethodRedeclared, Minor, "implementing classes have it already, but newly compiled callers link to it"))
 	}
 	d.compareModifiers()

@@ -192,12 +192,20 @@ public class BaselineJudge {
         String least = "static class Sub " + opening + demanded.values().stream().map(m -> declaration(m, type)).collect(Collectors.joining());
         String run = " } public static Object run() throws Throwable { return new Sub()";
         add(role, least + run + "; }");
+        if (elements.isFunctionalInterface(type))
+            for (ExecutableElement method : demanded.values()) writeLambda(method, type);
         for (Element member : elements.getAllMembers(type)) {
             if (!isOwn(member) || !matters(member)) continue;
             if (member instanceof ExecutableElement method && !demanded.containsValue(method)) add(role, least + declaration(method, type) + run + "; }");
             if (member.getModifiers().contains(Modifier.PROTECTED))
                 for (String use : uses("", member, type)) add(role, least + " Sub use() throws Throwable { " + use + " return this; }" + run + ".use(); }");
         }
+    }
+
+    /** A method reference links as a lambda does, and can stand for a generic method too. */
+    void writeLambda(ExecutableElement method, TypeElement type) {
+        add("lambda", "static class Body {" + declaration(method, type) + " } public static Object run() { return ("
+            + type.getQualifiedName() + ") new Body()::" + method.getSimpleName() + "; }");
     }
 
     boolean implementsIn(TypeElement type, ExecutableElement concrete, ExecutableElement method) {

@@ -164,3 +164,16 @@ func (g *Generics) Erasure(m *Member) string {
 	}
 	return "(" + erase(s.Parameters) + ")" + erase(s.Types)
 }
+
+// IsFunctional reports whether a lambda can implement the type: it is an interface whose abstract methods
+// are all one, once the type arguments are put in (JLS 9.8).
+func (g *Generics) IsFunctional() bool {
+	methods := map[string]bool{}
+	for _, m := range g.t.Members {
+		if g.t.Demands(m) {
+			parameters, _, _ := strings.Cut(g.Erasure(m), ")")
+			methods[m.Name+parameters] = true
+		}
+	}
+	return g.t.IsInterface() && len(methods) == 1
+}
