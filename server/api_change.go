@@ -150,11 +150,8 @@ func (s *Server) retract(ctx context.Context, c call) (change, error) {
 	if err != nil {
 		return change{}, err
 	}
-	exact := searchFor(wanted.name).OfType(target.Type)
-	if exact = exact.Exactly(target.VersionFor(exact)); wanted.id != "" && exact.Coordinates().IsZero() {
-		exact = exact.WithHash(target.Digests.SHA256)
-	}
-	removed, err := api.Delete(ctx, repo.Repository, exact)
+	exact := searchFor(wanted.name).OfType(target.Type).WithHash(target.Digests.SHA256)
+	removed, err := api.Delete(ctx, repo.Repository, exact.Exactly(target.VersionFor(exact)))
 	if err != nil {
 		return change{}, err
 	}

@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/capability"
@@ -67,25 +68,32 @@ type match struct {
 	rank int
 }
 
-// rankOf prefers the whole text, then its last segment, then its start, then the start of a segment.
+// rankOf adds up the best place of each word.
 func rankOf(folded string, words []string) (rank int, matches bool) {
 	for _, word := range words {
-		at := strings.Index(folded, word)
-		if at < 0 {
+		if !strings.Contains(folded, word) {
 			return 0, false
 		}
-		startsSegment := at == 0 || strings.IndexByte(".:- ", folded[at-1]) >= 0
-		switch {
-		case len(word) == len(folded):
-		case startsSegment && at+len(word) == len(folded):
-			rank++
-		case startsSegment:
-			rank += 2
-		default:
-			rank += 3
-		}
+		rank += placeOf(folded, word)
 	}
 	return rank, true
+}
+
+// placeOf prefers the whole text, then its last segments, then the start of a segment.
+func placeOf(folded, word string) int {
+	startsSegment := func(at int) bool {
+		return strings.HasPrefix(folded[at:], word) && (at == 0 || strings.IndexByte(".:- ", folded[at-1]) >= 0)
+	}
+	last := len(folded) - len(word)
+	if startsSegment(last) {
+		return min(last, 1)
+	}
+	for at := range last {
+		if startsSegment(at) {
+			return 2
+		}
+	}
+	return 3
 }
 
 type hit struct {
@@ -124,7 +132,7 @@ func (s *Server) search(ctx context.Context, c call) (hits, error) {
 	switch {
 	case err != nil || scopeErr != nil:
 		return hits{}, cmp.Or(err, scopeErr)
-	case q.text == "" || len(q.text) > longest:
+	case q.text == "" || utf8.RuneCountInString(q.text) > longest:
 		return hits{}, errs.Invalidf("the parameter q must have 1 to %d characters", longest)
 	case !slices.Contains([]string{"", byName, byPackage, byCapability}, q.field):
 		return hits{}, errs.Invalidf("the parameter by must be name, package or capability")
@@ -210,7 +218,7 @@ func highestMatch(ctx context.Context, repo *hosted, searches ...search.Search) 
 		r, err := api.Find(ctx, repo.Repository, s)
 		if err == nil {
 			found = append(found, r)
-		} else if _, kind := classify(err); kind != "not-found" {
+		} else if !isNotFound(err) {
 			return nil, err
 		}
 	}

@@ -2,7 +2,9 @@ package server
 
 import (
 	"bytes"
+	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -16,8 +18,10 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
+	"github.com/caprepo/caprepo/api/apitest"
 	"github.com/caprepo/caprepo/baseline"
 	"github.com/caprepo/caprepo/internal/testkit"
+	"github.com/caprepo/caprepo/progress"
 	"github.com/caprepo/caprepo/workspace"
 )
 
@@ -39,6 +43,15 @@ func TestSearch(t *testing.T) {
 	assert.Equal(t, []string{"released acme.old 1.0.0 name"}, s.search("q=o&limit=1"), "a segment's start beats its middle")
 	assert.Empty(t, s.search("q=internal"))
 	assert.Equal(t, []string{"extra acme.internal 1.0.0 name"}, s.search("q=internal&repo=extra"))
+}
+
+func TestAWordRanksByItsBestPlace(t *testing.T) {
+	t.Parallel()
+	s := newSite(t, Config{}, "- {name: main, kind: file, location: main}", shelves{"main": {
+		apitest.Bundle("blog", "1.0.0"), apitest.Bundle("catalog.logger", "1.0.0"), apitest.Bundle("org.catalog.log", "1.0.0"),
+	}})
+	assert.Equal(t, []string{"main org.catalog.log 1.0.0 name", "main catalog.logger 1.0.0 name", "main blog 1.0.0 name"}, s.search("q=log"))
+	assert.Empty(t, s.search("q="+url.QueryEscape(strings.Repeat("é", 500))), "the limit is in characters")
 }
 
 func TestInfoRelationsAndProviders(t *testing.T) {
@@ -215,6 +228,68 @@ func TestAnOutageIsNeverNotFoundOrEmpty(t *testing.T) {
 		failure.Store(0)
 		assert.Equal(t, http.StatusOK, s.get("/repos/fixed/index.xml").status)
 	}
+}
+
+func TestAnOptionalRepositoryIsNotLeftOutInSilence(t *testing.T) {
+	t.Parallel()
+	const lost = "- {name: %s, kind: index, location: lost/index.xml, optional: true}\n"
+	s := newSite(t, Config{}, fmt.Sprintf(lost, "far")+"- {name: main, kind: file, location: main}", shelves{"main": {exporting("a", "1.0.0")}})
+	for _, path := range []string{"/api/info?name=a", "/api/info?name=a&version=1.0.0", "/api/info?name=b"} {
+		assert.Contains(t, s.get(path).body, "far is left out", path)
+	}
+	s.get("/api/info?name=b").requireProblem(t, http.StatusNotFound, "not-found")
+
+	s = newSite(t, Config{}, fmt.Sprintf(lost, "far")+fmt.Sprintf(lost, "further"), nil)
+	s.get("/api/info?name=a").requireProblem(t, http.StatusBadGateway, "unavailable")
+}
+
+func TestEachOutageIsLoggedOnce(t *testing.T) {
+	t.Parallel()
+	s := team(t, Config{})
+	report, down := s.server.failureLog(t.Context(), s.server.repos[0]), errors.New("it is down")
+	for _, err := range []error{down, down, nil, down} {
+		report(err)
+	}
+	assert.Equal(t, 2, strings.Count(s.log.String(), "it is down"))
+}
+
+func TestOnlyASurveyOfSeveralLosesPatience(t *testing.T) {
+	t.Parallel()
+	repos := team(t, Config{}).server.repos
+	for count, want := range map[int][]bool{1: {false}, 2: {true, true}} {
+		limited, err := survey(t.Context(), repos[:count], func(ctx context.Context, _ *hosted) (bool, error) {
+			_, limited := ctx.Deadline()
+			return limited, nil
+		})
+		require.NoError(t, err)
+		assert.Equal(t, want, limited)
+	}
+}
+
+// deadlineRecorder notes the write deadline as it was at the last write, and as it is.
+type deadlineRecorder struct {
+	*httptest.ResponseRecorder
+	atWrite, now time.Time
+}
+
+func (r *deadlineRecorder) SetWriteDeadline(deadline time.Time) error {
+	r.now = deadline
+	return nil
+}
+
+func (r *deadlineRecorder) Write(p []byte) (int, error) {
+	r.atWrite = r.now
+	return r.ResponseRecorder.Write(p)
+}
+
+// HTTP/2 resets a stream at its write deadline, even if nothing is being written.
+func TestAStreamMayPauseBetweenItsLines(t *testing.T) {
+	t.Parallel()
+	answer := &deadlineRecorder{ResponseRecorder: httptest.NewRecorder()}
+	watch := &watcher{server: team(t, Config{}).server, writer: answer, streams: true}
+	watch.Progress(progress.Event{Kind: progress.Download, Subject: "a.jar"})
+	assert.NotZero(t, answer.atWrite)
+	assert.Zero(t, answer.now)
 }
 
 func TestAFailedRefreshShowsUntilOneSucceeds(t *testing.T) {

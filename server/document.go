@@ -47,7 +47,7 @@ func compress(body []byte) []byte {
 
 func acceptsGzip(r *http.Request) bool {
 	for coding := range strings.SplitSeq(r.Header.Get("Accept-Encoding"), ",") {
-		if name, weight, _ := strings.Cut(coding, ";"); strings.EqualFold(strings.TrimSpace(name), "gzip") {
+		if name, weight, _ := strings.Cut(strings.ToLower(coding), ";"); strings.TrimSpace(name) == "gzip" {
 			q, err := strconv.ParseFloat(strings.TrimPrefix(strings.TrimSpace(weight), "q="), 64)
 			return err != nil || q > 0
 		}
@@ -71,7 +71,10 @@ func (v variant) serve(w http.ResponseWriter, r *http.Request, encoding string) 
 	header := w.Header()
 	if header.Set("Content-Type", v.mediaType); encoding != "" {
 		header.Set("Content-Encoding", encoding)
-		header.Set("Content-Length", strconv.Itoa(len(v.body))) // ServeContent leaves it out for an encoding
+		// ServeContent leaves the length out for an encoding, but would leave it in for a 412, which has no body.
+		if r.Header["If-Match"] == nil {
+			header.Set("Content-Length", strconv.Itoa(len(v.body)))
+		}
 	}
 	allowTimeFor(w, int64(len(v.body)))
 	http.ServeContent(w, r, "", time.Time{}, bytes.NewReader(v.body))
@@ -81,6 +84,9 @@ func (v variant) serve(w http.ResponseWriter, r *http.Request, encoding string) 
 func notModified(w http.ResponseWriter, r *http.Request, etag string) bool {
 	header := w.Header()
 	header["Etag"], header["Cache-Control"] = []string{etag}, []string{"no-cache"}
+	if r.Header["If-Match"] != nil { // it is judged first (RFC 9110, 13.2.2), by ServeContent
+		return false
+	}
 	for known := range strings.SplitSeq(r.Header.Get("If-None-Match"), ",") {
 		if strings.Trim(strings.TrimPrefix(strings.TrimSpace(known), "W/"), `"`) == etag[1:len(etag)-1] {
 			w.WriteHeader(http.StatusNotModified)

@@ -142,10 +142,13 @@ func TestBadConfigurationIsRefused(t *testing.T) {
 	for _, config := range []Config{
 		{}, {Workspace: w, Only: "mian"}, {Workspace: w, MaxUpload: -1}, {Workspace: w, URL: "proxy.test"},
 		{Workspace: w, URL: "https://me:pw@proxy.test"}, {Workspace: w, ReadToken: "x", WriteToken: "x"},
+		{Workspace: w, Hosts: []string{"repo.test:8443"}}, {Workspace: w, Hosts: []string{"https://repo.test"}},
 	} {
 		_, err := New(config)
 		assert.ErrorIs(t, err, api.ErrInvalid)
 	}
+	_, err := New(Config{Workspace: w, Hosts: []string{"repo.test", "::1"}})
+	assert.NoError(t, err)
 }
 
 func TestItCanBeMountedBelowAPath(t *testing.T) {

@@ -10,9 +10,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
-	"sync"
 	"sync/atomic"
-	"time"
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/errs"
@@ -148,51 +146,4 @@ func (s *Server) scope(name string) ([]*hosted, error) {
 
 func withoutBaselines(repos []*hosted) []*hosted {
 	return slices.DeleteFunc(repos, func(repo *hosted) bool { return repo.Role == api.BaselineOnly })
-}
-
-// outage is a recent failure, which spares each keystroke of a search the wait for the next.
-type outage struct {
-	err   error
-	until time.Time
-}
-
-const (
-	patience     = 15 * time.Second // with each repository of a survey
-	outageMemory = 15 * time.Second
-)
-
-// survey asks repositories at the same time, for an overview that is of use even if incomplete. A repository
-// that fails is named in a warning; if all do, that is an error.
-func survey[T any](ctx context.Context, repos []*hosted, ask func(context.Context, *hosted) (T, error)) ([]T, error) {
-	answers, failures := make([]T, len(repos)), make([]error, len(repos))
-	var group sync.WaitGroup
-	for i, repo := range repos {
-		if last := repo.outage.Load(); last != nil && len(repos) > 1 && time.Now().Before(last.until) {
-			failures[i] = last.err
-			continue
-		}
-		group.Go(func() {
-			asking, cancel := context.WithTimeout(ctx, patience)
-			defer cancel()
-			answers[i], failures[i] = ask(asking, repo)
-			if err := failures[i]; ctx.Err() == nil && (errors.Is(err, api.ErrUnavailable) || errors.Is(err, context.DeadlineExceeded)) {
-				repo.outage.Store(&outage{err, time.Now().Add(outageMemory)})
-			}
-		})
-	}
-	if group.Wait(); !slices.Contains(failures, nil) {
-		return nil, repositoryFault(errors.Join(failures...))
-	}
-	var given []T
-	for i, err := range failures {
-		if failure, ok := errors.AsType[*api.Error](err); ok {
-			err = failure.Err
-		}
-		if err != nil {
-			progress.Warn(ctx, "%s is left out: %v", repos[i].name, err)
-		} else {
-			given = append(given, answers[i])
-		}
-	}
-	return given, ctx.Err()
 }

@@ -2,6 +2,7 @@ package server
 
 import (
 	"cmp"
+	"context"
 	"io"
 	"log/slog"
 	"net/http"
@@ -61,4 +62,17 @@ func (s *Server) warningLog() progress.Listener {
 			s.config.Logger.Warn(e.Subject)
 		}
 	})
+}
+
+// failureLog returns a function that logs a repository's failure once for as long as it lasts.
+func (s *Server) failureLog(ctx context.Context, repo *hosted) func(error) {
+	var reported string
+	return func(err error) {
+		if err == nil {
+			reported = ""
+		} else if ctx.Err() == nil && err.Error() != reported {
+			reported = err.Error()
+			s.config.Logger.Warn("repository failed", "repository", repo.name, "error", reported)
+		}
+	}
 }

@@ -150,7 +150,7 @@ paths:
       parameters: &selector
         - &name {name: name, in: query, required: true, schema: *text, description: "A name, or group:artifact[:extension[:classifier]]"}
         - &version {name: version, in: query, schema: *text, description: "The exact version. Without it, range and strategy choose."}
-        - &id {name: id, in: query, schema: *text, description: Tells apart resources of one name and version}
+        - &id {name: id, in: query, schema: *text, description: "Tells apart resources of one name and version: the id of an answer, or a whole SHA-256"}
         - &type {name: type, in: query, schema: *text}
         - &range {name: range, in: query, schema: *text}
         - &strategy {name: strategy, in: query, schema: {enum: [highest, lowest, exact], default: highest}}

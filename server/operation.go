@@ -137,5 +137,7 @@ func (w *watcher) close() (warnings []string, streaming bool) {
 func (w *watcher) send(line streamLine) {
 	allowTimeFor(w.writer, int64(len(line.Result)))
 	_ = json.NewEncoder(w.writer).Encode(line)
-	_ = http.NewResponseController(w.writer).Flush()
+	connection := http.NewResponseController(w.writer)
+	_ = connection.Flush()
+	_ = connection.SetWriteDeadline(time.Time{}) // at which HTTP/2 would end the stream while the work goes on
 }

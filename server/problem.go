@@ -56,6 +56,12 @@ func classify(err error) (status int, kind string) {
 	return http.StatusInternalServerError, "unavailable"
 }
 
+// isNotFound is false for an answer that is partly an outage.
+func isNotFound(err error) bool {
+	status, _ := classify(err)
+	return status == http.StatusNotFound
+}
+
 // repositoryFault marks the failure of a sound question, which a malformed index or setting would
 // otherwise blame on the caller.
 func repositoryFault(err error) error {

@@ -56,7 +56,7 @@ func (q selector) exactlyIn(ctx context.Context, repo *hosted) (*api.Resource, e
 		}
 	}
 	return repo.first(ctx, s.OfType(q.typ), func(r *api.Resource) bool {
-		return sameVersion(r.VersionFor(s), q.version) && (q.id == "" || q.id == idOf(r) || q.id == r.Type) &&
+		return sameVersion(r.VersionFor(s), q.version) && (q.id == "" || q.id == idOf(r) || q.id == r.Digests.SHA256 || q.id == r.Type) &&
 			(q.file == "" || q.file == virgoindex.FileName(r))
 	})
 }
@@ -93,14 +93,14 @@ type located struct {
 }
 
 // pick returns the selector's version from the first repository that has it, or else the strategy's choice
-// among all. A repository that fails makes the answer unknown.
+// among all. A repository that fails makes the answer unknown, unless it is optional and another answers.
 func (q selector) pick(ctx context.Context, repos []*hosted) (located, error) {
 	s, err := q.search()
 	if err != nil {
 		return located{}, err
 	}
 	var found []located
-	missing := errs.Newf(api.ErrNotFound, "no repository has %s", strings.TrimSpace(q.name+" "+cmp.Or(q.version, q.span)))
+	var leftOut []string
 	for _, repo := range repos {
 		var r *api.Resource
 		if q.version != "" {
@@ -108,21 +108,25 @@ func (q selector) pick(ctx context.Context, repos []*hosted) (located, error) {
 		} else {
 			r, err = api.Find(ctx, repo.Repository, s)
 		}
-		switch _, kind := classify(err); {
+		switch {
 		case err == nil && q.version != "":
 			return located{r, repo}, nil
 		case err == nil:
 			found = append(found, located{r, repo})
-		case kind == "not-found" && len(repos) == 1:
-			missing = err
-		case kind != "not-found" && (len(repos) == 1 || !repo.Optional && !errors.Is(err, api.ErrUnsupported)):
+		case isNotFound(err) && len(repos) == 1:
+			return located{}, err
+		case isNotFound(err), errors.Is(err, api.ErrUnsupported) && len(repos) > 1:
+		case repo.Optional && ctx.Err() == nil && len(leftOut) < len(repos)-1:
+			leftOut = append(leftOut, warnLeftOut(ctx, repo, err))
+		default:
 			return located{}, repositoryFault(err)
 		}
 	}
 	if best, ok := search.Select(s, found, func(l located) version.Version { return l.VersionFor(s) }); ok {
 		return best, nil
 	}
-	return located{}, missing
+	missing := "no repository has " + strings.TrimSpace(q.name+" "+cmp.Or(q.version, q.span))
+	return located{}, errs.Newf(api.ErrNotFound, "%s", strings.Join(append([]string{missing}, leftOut...), "; "))
 }
 
 func (q selector) search() (search.Search, error) {

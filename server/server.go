@@ -12,6 +12,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"net/netip"
 	"net/url"
 	"runtime"
 	"strings"
@@ -81,6 +82,11 @@ func New(config Config) (*Server, error) {
 	case config.ReadToken != "" && config.ReadToken == config.WriteToken:
 		return nil, errs.Invalidf("the read token is the write token, so every reader could write")
 	}
+	for _, name := range config.Hosts {
+		if _, err := netip.ParseAddr(name); err != nil && strings.ContainsAny(name, ":/") {
+			return nil, errs.Invalidf("%q is not a host name; leave out the scheme, the port and the path", name)
+		}
+	}
 	config.MaxUpload, config.Timeout = cmp.Or(config.MaxUpload, 1<<30), cmp.Or(config.Timeout, time.Minute)
 	config.Logger = cmp.Or(config.Logger, slog.New(slog.DiscardHandler))
 	s := &Server{config: config, mux: http.NewServeMux(), workers: make(chan struct{}, max(2, runtime.GOMAXPROCS(0)))}
@@ -115,13 +121,7 @@ func (s *Server) Start(ctx context.Context) {
 }
 
 func (s *Server) keepCurrent(ctx context.Context, repo *hosted) {
-	var reported string
-	report := func(err error) {
-		if err != nil && ctx.Err() == nil && err.Error() != reported {
-			reported = err.Error()
-			s.config.Logger.Warn("repository failed", "repository", repo.name, "error", reported)
-		}
-	}
+	report := s.failureLog(ctx, repo)
 	const retryAfter = 5 * time.Second
 	for err := api.Start(ctx, repo.Repository); err != nil; err = api.Start(ctx, repo.Repository) {
 		if report(err); !sleep(ctx, retryAfter) {

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"io"
 	"mime/multipart"
 	"net/http"
@@ -52,7 +53,7 @@ func (repo *repository) Put(ctx context.Context, upload api.Upload) (api.Stored,
 		Method: http.MethodPut, Header: http.Header{"Content-Type": {form.FormDataContentType()}}, Body: spool, Size: size,
 	})
 	if err != nil {
-		return api.Stored{}, err
+		return api.Stored{}, errs.Outage(err) // only the repository itself can be what is not found
 	}
 	return api.Stored{Resource: repo.published(ctx, answer), Unchanged: answer.Change == "unchanged", Replaced: answer.Change == "replaced"}, nil
 }
@@ -76,11 +77,6 @@ func writeForm(ctx context.Context, form *multipart.Writer, upload api.Upload) (
 // published returns what was stored as the index has it, or else as the answer tells of it: a repository
 // that is write-only or cannot be listed has no index.
 func (repo *repository) published(ctx context.Context, answer change) *api.Resource {
-	if answer.URL != "" && repo.catchUp(ctx) {
-		if r, err := api.Find(ctx, repo.index, search.Named(answer.Name).WithHash(answer.SHA256)); err == nil && r.Version.String() == answer.Version {
-			return r
-		}
-	}
 	r := &api.Resource{Type: answer.Type, Name: answer.Name, Digests: answer.Digests, Size: answer.Size, Repository: repo}
 	var err error
 	if r.Version, err = version.OSGi.Parse(answer.Version); err != nil {
@@ -89,6 +85,14 @@ func (repo *repository) published(ctx context.Context, answer change) *api.Resou
 	if coordinates, text, err := search.ParseCoordinates(answer.Coordinates); err == nil {
 		r.Coordinates = coordinates
 		r.ArtifactVersion, _ = version.Maven.Parse(text)
+	}
+	if answer.URL != "" && repo.catchUp(ctx) {
+		copies, _ := api.FindAll(ctx, repo.index, search.Named(answer.Name).WithHash(answer.SHA256)) // the answer will do
+		for _, indexed := range copies {
+			if indexed.Version.String() == answer.Version && indexed.Coordinates.Normalized() == r.Coordinates.Normalized() {
+				return indexed
+			}
+		}
 	}
 	return r
 }
@@ -102,10 +106,17 @@ func (repo *repository) catchUp(ctx context.Context) bool {
 	return err == nil
 }
 
+// Delete names the resource by all that tells it from its namesakes.
 func (repo *repository) Delete(ctx context.Context, r *api.Resource) error {
-	query := url.Values{"name": {r.Name}, "version": {r.Version.String()}, "type": {r.Type}}
+	query := url.Values{"name": {r.Name}, "version": {r.Version.String()}, "type": {r.Type}, "id": {r.Digests.SHA256}}
+	if !r.Coordinates.IsZero() && !r.ArtifactVersion.IsZero() {
+		query.Set("name", r.Coordinates.String())
+		query.Set("version", r.ArtifactVersion.String())
+	}
 	_, err := repo.send(ctx, "", query, fetch.Message{Method: http.MethodDelete})
-	if err == nil {
+	if errors.Is(err, api.ErrNotFound) { // someone else has replaced or removed it
+		_, _ = api.Refresh(ctx, repo.index) // for the next try
+	} else if err == nil {
 		repo.catchUp(ctx)
 	}
 	return err

@@ -70,6 +70,7 @@ func TestRefusalsKeepTheirKind(t *testing.T) {
 		{guarded, "w", large, api.ErrLimit},
 		{guarded, "w", apitest.Artifact{FileName: "a.jar", Content: []byte("no jar")}, api.ErrInvalid},
 		{listen(t, hosting(t, "file", t.TempDir(), server.Config{})), "w", small, api.ErrReadOnly},
+		{guarded + "s", "w", small, api.ErrUnavailable},
 		{listen(t, http.NotFoundHandler()), "w", small, api.ErrUnavailable},
 		{listen(t, http.HandlerFunc(func(http.ResponseWriter, *http.Request) {})), "w", small, api.ErrUnavailable},
 	} {
@@ -111,4 +112,39 @@ func TestTheTokenOfTheEnvironmentGoesOnlyWithChanges(t *testing.T) {
 
 	_, err = workspace.Open(t.Context(), workspace.Options{Repos: []string{url + "s"}, Access: testkit.Access(t)})
 	assert.ErrorContains(t, err, `has no repository "teams" (there are: team)`)
+}
+
+// Relocated and repackaged bundles share a name and a version, and copies share their content too.
+func TestDeletingSparesANamesake(t *testing.T) {
+	dir := t.TempDir()
+	repo := client(t, listen(t, hosting(t, "maven", dir, server.Config{WriteToken: "w"})), "writable: true, token: w")
+	for group, build := range map[string]string{"first": "1", "other": "2", "same": "1"} {
+		upload := apitest.Bundle("a", "1.0.0", "Build: "+build).Upload()
+		upload.Coordinates, upload.Version = search.Coordinates{Group: group, Artifact: "a"}, "1.0"
+		stored, err := api.Put(t.Context(), repo, upload)
+		require.NoError(t, err)
+		assert.Equal(t, group, stored.Resource.Coordinates.Group)
+	}
+	for _, group := range []string{"same", "other"} {
+		_, err := api.Delete(t.Context(), repo, search.MustParse(group+":a:1.0"))
+		require.NoError(t, err)
+		assert.NoFileExists(t, dir+"/"+group+"/a/1.0/a-1.0.jar")
+		assert.FileExists(t, dir+"/first/a/1.0/a-1.0.jar")
+	}
+}
+
+func TestDeletingSparesABundleOfTheSameCoordinates(t *testing.T) {
+	shaded := func(name string) apitest.Artifact {
+		return apitest.Artifact{FileName: name + ".jar", Content: apitest.Zip(map[string]string{
+			"META-INF/MANIFEST.MF":                       "Bundle-ManifestVersion: 2\nBundle-SymbolicName: " + name + "\nBundle-Version: 1.0.0\n",
+			"META-INF/maven/org.acme/lib/pom.properties": "groupId=org.acme\nartifactId=lib\nversion=1.0",
+		})}
+	}
+	dir := testkit.Jars(t, shaded("a.lib"), shaded("b.lib"))
+	repo := client(t, listen(t, hosting(t, "file", dir, server.Config{WriteToken: "w"})), "writable: true, token: w")
+	removed, err := api.Delete(t.Context(), repo, search.MustParse("b.lib 1.0.0"))
+	require.NoError(t, err)
+	require.Equal(t, "org.acme:lib", removed.Coordinates.String())
+	assert.FileExists(t, dir+"/a.lib.jar")
+	assert.NoFileExists(t, dir+"/b.lib.jar")
 }
