@@ -3,7 +3,6 @@ package compat
 import (
 	"context"
 	"os"
-	"path/filepath"
 	"regexp"
 	"strings"
 
@@ -56,7 +55,7 @@ func (b Buildpack) CheckLicense(ctx context.Context, item BuildpackItem, variabl
 }
 
 func (b Buildpack) licenseCode(ctx context.Context, variable string) (string, error) {
-	if _, err := os.Stat(filepath.Join(b.ConfigDir, "licenses.yml")); err != nil || b.ConfigDir == "" {
+	if !b.dir().Has("licenses.yml") {
 		return strings.TrimSpace(os.Getenv(variable)), nil
 	}
 	codes, err := b.Config(ctx, "licenses")

@@ -157,7 +157,7 @@ func TestBuildpackLicense(t *testing.T) {
 	}
 	assert.ErrorContains(t, check("9.0.2", "1234-ABCD"), "there is no D/N:")
 
-	testkit.Write(t, b.ConfigDir, "licenses.yml", "IBM_LIBERTY_LICENSE: x")
+	testkit.Write(t, b.ConfigDir, "Licenses.YML", "IBM_LIBERTY_LICENSE: x")
 	assert.ErrorIs(t, check("9.0.1", "1234-ABCD"), api.ErrUnauthorized, "the file takes the place of the environment")
 	testkit.Write(t, b.ConfigDir, "licenses.yml", "IBM_JVM_LICENSE: 1234-ABCD")
 	assert.NoError(t, check("9.0.1", ""))

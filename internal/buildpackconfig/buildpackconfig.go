@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/caprepo/caprepo/internal/anycase"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/text"
 	"github.com/caprepo/caprepo/internal/yamltree"
@@ -26,13 +27,19 @@ type Dir struct {
 // Detect tells the dialect of a directory by the files that only the Liberty buildpack has.
 func Detect(path string) Dir {
 	return Dir{path, slices.ContainsFunc([]string{"liberty.yml", "ibmjdk.yml", "../lib/liberty_buildpack"}, func(name string) bool {
-		return exists(filepath.Join(path, name))
+		return exists(anycase.Join(path, name))
 	})}
 }
 
 func exists(path string) bool {
 	_, err := os.Stat(path)
 	return err == nil
+}
+
+// Has reports whether the directory has a file. One that cannot be examined counts, and fails when it is read.
+func (d Dir) Has(name string) bool {
+	_, err := os.Stat(anycase.Join(d.Path, name))
+	return d.Path != "" && !errors.Is(err, fs.ErrNotExist)
 }
 
 // Load is [Dir.LoadFile] for the file of an identifier, such as "tomcat".
@@ -78,7 +85,7 @@ func (d Dir) read(name string) (config yamltree.Node, found bool, err error) {
 	if d.Path == "" {
 		return config, false, nil
 	}
-	path := filepath.Join(d.Path, name)
+	path := anycase.Join(d.Path, name)
 	content, err := text.ReadFile(path)
 	if errors.Is(err, fs.ErrNotExist) {
 		return config, false, nil

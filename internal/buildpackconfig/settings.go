@@ -10,6 +10,7 @@ import (
 	"strings"
 
 	"github.com/caprepo/caprepo/api"
+	"github.com/caprepo/caprepo/internal/anycase"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/kinds"
 	"github.com/caprepo/caprepo/internal/location"
@@ -52,8 +53,8 @@ func (d Dir) tls(client yamltree.Node) ([]api.Server, error) {
 	if client.Get("private_key_password").Text != "" {
 		return nil, errs.Newf(api.ErrUnsupported, "cache.yml: a key with a password cannot be used; decrypt it with \"openssl pkey\"")
 	}
-	if authorities := filepath.Join("resources", "ca_certs.pem"); d.Path != "" && exists(filepath.Join(d.Path, "..", authorities)) {
-		auth.CA = authorities
+	if authorities := anycase.Join(filepath.Join(d.Path, "..", "resources"), "ca_certs.pem"); d.Path != "" && exists(authorities) {
+		auth.CA = filepath.Join("resources", filepath.Base(authorities))
 	}
 	access, err := auth.Access(kinds.Env{Dir: filepath.Join(d.Path, "..")}, "https://*")
 	return access.Servers, err
@@ -73,7 +74,7 @@ func (d Dir) credentials() (servers []api.Server, err error) {
 		}
 		if server.Username+server.Token == "" {
 			return nil, errs.Invalidf("%s:%d: %s needs a username and a password, or a Basic or Bearer value",
-				filepath.Join(d.Path, "auth.yml"), entry.Line, location.Redact(entry.Key))
+				anycase.Join(d.Path, "auth.yml"), entry.Line, location.Redact(entry.Key))
 		}
 		servers = append(servers, server)
 	}

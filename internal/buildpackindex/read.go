@@ -80,6 +80,9 @@ func linksOf(node yamltree.Node) (links []Link) {
 	return links
 }
 
+// IsIndex reports whether the last segment of a path is that of an index, in any case.
+func IsIndex(segment string) bool { return strings.EqualFold(segment, FileName) }
+
 // IsComponentIndex reports whether a URI leads to a second index, for [ReadComponents].
 func IsComponentIndex(uri string) bool {
 	path, _, _ := strings.Cut(uri, "?")

@@ -3,11 +3,13 @@ package kinds
 import (
 	"cmp"
 	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 	"time"
 
 	"github.com/caprepo/caprepo/api"
+	"github.com/caprepo/caprepo/internal/anycase"
 	"github.com/caprepo/caprepo/internal/buildpackindex"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/location"
@@ -39,11 +41,11 @@ func (s *Buildpack) Open(env Env) (repo api.Repository, err error) {
 		return nil, errs.Invalidf("%q is not a dialect; use java or liberty", s.Dialect)
 	}
 	config := buildpack.Config{
-		Name: env.Name, Root: s.Location, Component: s.Component, Liberty: s.Dialect == "liberty",
+		Name: env.Name, Location: s.Location, Component: s.Component, Liberty: s.Dialect == "liberty",
 		Variant: s.Variant, Versions: s.Versions, MaxAge: s.MaxAge,
 		Variables: buildpack.Variables{DefaultRoot: s.DefaultRoot, Platform: s.Platform, Architecture: s.Architecture},
 	}
-	start := &config.Root
+	start := &config.Location
 	if strings.HasPrefix(s.Location, defaultRootVariable) {
 		start = &config.Variables.DefaultRoot
 	}
@@ -77,10 +79,14 @@ func buildpackKinds() []Kind {
 		},
 		Detect: func(p Probe) (bool, error) {
 			root := buildpackRoot(p)
-			if p.Base() == buildpackindex.FileName || strings.Contains(root, "{platform}") || strings.Contains(root, "{architecture}") {
+			if buildpackindex.IsIndex(p.Base()) || strings.Contains(root, "{platform}") || strings.Contains(root, "{architecture}") {
 				return true, nil
 			}
-			name, err := p.Find(buildpackindex.FileName)
+			name := buildpackindex.FileName
+			if p.Local {
+				name = filepath.Base(anycase.Join(p.Location, name))
+			}
+			name, err := p.Find(name)
 			if name == "" {
 				return false, err
 			}

@@ -5,6 +5,7 @@ import (
 	"io/fs"
 	"maps"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -199,21 +200,22 @@ func detectNest(p Probe) (bool, error) {
 		name, err := p.Find("bundles/index")
 		return name != "", err
 	}
-	return isNestLocal(p.Location) || startsWithNestJar(p.Location, "*.jar"), nil
+	return isNestLocal(p.Location) || startsWithNestJar(p.Location, "*"), nil
 }
 
 func isNestLocal(dir string) bool {
 	_, err := os.Stat(filepath.Join(dir, "bundles", "storage.info"))
-	return err == nil || startsWithNestJar(dir, "pending/*.b*.jar") || startsWithNestJar(dir, "bundles/*/v*/*.jar")
+	return err == nil || startsWithNestJar(dir, "pending/*.[bB]*") || startsWithNestJar(dir, "bundles/*/v*/*")
 }
 
-// startsWithNestJar judges by the first match, and leaves a jar that is also an OSGi bundle to the kind file.
+// startsWithNestJar judges by the first jar that matches, and leaves a jar that is also an OSGi bundle to the kind file.
 func startsWithNestJar(dir, pattern string) bool {
 	matches, _ := fs.Glob(os.DirFS(dir), pattern)
-	if len(matches) == 0 {
+	first := slices.IndexFunc(matches, func(match string) bool { return bundle.IsJarName(match) && !strings.HasPrefix(path.Base(match), ".") })
+	if first < 0 {
 		return false
 	}
-	archive, err := jar.Open(filepath.Join(dir, filepath.FromSlash(matches[0])))
+	archive, err := jar.Open(filepath.Join(dir, filepath.FromSlash(matches[first])))
 	if err != nil {
 		return false
 	}

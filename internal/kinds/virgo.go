@@ -70,7 +70,7 @@ func (s *External) Open(env Env) (repo api.Repository, err error) {
 }
 
 // virgoIndex matches where Virgo hosts an index, and the names under which it saves one.
-var virgoIndex = regexp.MustCompile(`/org\.eclipse\.virgo\.[a-z.]*repository/[^/]+$|\.(index|descriptors)$`)
+var virgoIndex = regexp.MustCompile(`(?i)/org\.eclipse\.virgo\.[a-z.]*repository/[^/]+$|\.(index|descriptors)$`)
 
 func virgoKinds() []Kind {
 	return []Kind{{

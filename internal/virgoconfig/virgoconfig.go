@@ -104,10 +104,10 @@ func ReadWith(ctx context.Context, path string, options Options) ([]kinds.Entry,
 // homeOf knows the places in a Virgo installation where the files lie.
 func homeOf(path string) string {
 	dir := filepath.Dir(path)
-	switch name, parent := filepath.Base(dir), filepath.Dir(dir); {
+	switch name, parent := strings.ToLower(filepath.Base(dir)), filepath.Dir(dir); {
 	case name == "configuration" || name == "config" || name == "pickup":
 		return parent
-	case filepath.Base(parent) == "repository" && (name == "ext" || name == "usr"):
+	case strings.EqualFold(filepath.Base(parent), "repository") && (name == "ext" || name == "usr"):
 		return filepath.Dir(parent)
 	}
 	return dir

@@ -9,7 +9,6 @@ package buildpack
 import (
 	"cmp"
 	"context"
-	"slices"
 	"strings"
 	"time"
 
@@ -29,10 +28,11 @@ const TypeArchive = "archive"
 
 // Config describes a buildpack repository.
 type Config struct {
-	Name string // the default is the root
-	// Root is the path or URL of the directory that holds index.yml. It may use the [Variables].
-	Root string
-	// Component names the resources. The default is the root's last segment that has no variable.
+	Name string // the default is the location
+	// Location is the path or URL of index.yml or of its directory, which the buildpacks call the repository
+	// root. It may use the [Variables].
+	Location string
+	// Component names the resources. The default is the directory's last segment that has no variable.
 	Component string
 	Variables Variables
 
@@ -50,12 +50,12 @@ type Config struct {
 }
 
 // Open is [New] with the default settings.
-func Open(root string) (api.Repository, error) { return New(Config{Root: root}) }
+func Open(location string) (api.Repository, error) { return New(Config{Location: location}) }
 
 // New returns a read-only repository that can be listed, exported and refreshed. The index is read, and
 // the platform detected, on first use.
 func New(config Config) (api.Repository, error) {
-	root, err := config.Variables.withDefaultRoot(config.Root)
+	root, err := config.Variables.withDefaultRoot(config.Location)
 	if err != nil {
 		return nil, err
 	}
@@ -102,15 +102,7 @@ func (repo *repository) Find(ctx context.Context, s search.Search) ([]*api.Resou
 	if s.Type() == "" {
 		return defaults(all), nil
 	}
-	if all, err = repo.withComponents(ctx, all, s.Type()); err != nil {
-		return nil, err
-	}
-	return slices.DeleteFunc(all, func(r *api.Resource) bool { return r.Type != s.Type() || isPlaceholder(r) }), nil
-}
-
-// defaults keeps the first resource of each version.
-func defaults(all []*api.Resource) []*api.Resource {
-	return slices.CompactFunc(slices.Clone(all), func(a, b *api.Resource) bool { return a.Version == b.Version })
+	return repo.findOfType(ctx, s, all)
 }
 
 func (repo *repository) Names(ctx context.Context) ([]string, error) {
@@ -129,8 +121,15 @@ func (repo *repository) Resources(ctx context.Context) ([]*api.Resource, error) 
 	if repo.mainKey() != buildpackindex.MainKey {
 		all = defaults(all)
 	}
-	all, err = repo.withComponents(ctx, all, "")
-	return slices.DeleteFunc(all, isPlaceholder), err
+	var files []*api.Resource
+	for _, v := range byVersion(all) {
+		more, err := repo.withComponents(ctx, v, "")
+		if err != nil {
+			return nil, err
+		}
+		files = append(files, more...)
+	}
+	return files, nil
 }
 
 // mainKey follows the Liberty buildpack, whose oldest variant has no key of its own.

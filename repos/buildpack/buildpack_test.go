@@ -61,7 +61,7 @@ func TestContract(t *testing.T) {
 			if !remote {
 				root = dir + "/tool"
 			}
-			return open(t, buildpack.Config{Root: root, Component: artifacts[0].Name, Liberty: remote})
+			return open(t, buildpack.Config{Location: root, Component: artifacts[0].Name, Liberty: remote})
 		}})
 	}
 }
@@ -79,7 +79,7 @@ const variants = `---
 
 func TestVariantsAndComponents(t *testing.T) {
 	root, _ := site(t, "index.yml", variants, "parts/component_index.yml", "core: core.jar\next: /ext.jar")
-	repo := open(t, buildpack.Config{Root: root + "/"})
+	repo := open(t, buildpack.Config{Location: root + "/"})
 	for text, want := range map[string]string{
 		"tool 2.4.+": "/tool-2.4.0.tar.gz", "tool 2.5.+": "/tool-2.5.1.3.jar", "tool;type=kernel": "/kernel-2.5.1.3.zip",
 		"tool 2.6.0": "/parts/component_index.yml", "tool;type=core": "/parts/core.jar", "tool;type=javaee7": "/ee.zip",
@@ -94,7 +94,7 @@ func TestVariantsAndComponents(t *testing.T) {
 	assert.ErrorContains(t, err, `no key "uri"; ask for one of the types javaee7`)
 
 	for variant, want := range map[string]string{"kernel": "/kernel-2.5.1.3.zip", "WEBPROFILE6": "/tool-2.5.1.3.jar"} {
-		repo := open(t, buildpack.Config{Root: root + "/index.yml", Variant: variant, Versions: "2.+"})
+		repo := open(t, buildpack.Config{Location: root + "/index.yml", Variant: variant, Versions: "2.+"})
 		assert.Equal(t, root+want, find(t, repo, "tool 2.5.+").URL)
 		assert.Equal(t, root+"/tool-2.4.0.tar.gz", find(t, repo, "tool 2.4.0").URL, "a plain entry ignores the variant")
 	}
@@ -110,12 +110,12 @@ func TestAnExportedIndexReadsTheSame(t *testing.T) {
 		return lines, all
 	}
 	root, _ := site(t, "index.yml", variants, "parts/component_index.yml", "core: core.jar")
-	want, all := describe(open(t, buildpack.Config{Root: root}))
+	want, all := describe(open(t, buildpack.Config{Location: root}))
 	assert.Len(t, want, 6)
 	var index strings.Builder
 	require.NoError(t, buildpackindex.Write(&index, all, func(r *api.Resource) string { return r.URL }))
 	root, _ = site(t, "index.yml", index.String())
-	got, _ := describe(open(t, buildpack.Config{Root: root}))
+	got, _ := describe(open(t, buildpack.Config{Location: root}))
 	assert.ElementsMatch(t, want, got)
 }
 
@@ -126,7 +126,7 @@ func TestOddKeys(t *testing.T) {
 	for _, content := range []string{index, "\ufeff" + index, utf16, strings.ReplaceAll(index, "é", "\xe9")} {
 		root, _ := site(t, "index.yml", content)
 		ctx, warnings := testkit.Warnings(t)
-		r, err := api.Find(ctx, open(t, buildpack.Config{Root: root}), search.Named("tool"))
+		r, err := api.Find(ctx, open(t, buildpack.Config{Location: root}), search.Named("tool"))
 		require.NoError(t, err)
 		assert.Equal(t, root+"/caf%C3%A9", r.URL, "the last of a repeated key wins, and the earlier of two that tie")
 		require.Len(t, warnings(), 5)
@@ -139,7 +139,7 @@ func TestABadIndexIsNeverNotFound(t *testing.T) {
 	for _, files := range [][]string{{"index.yml", ""}, {"index.yml", "- a"}, {"index.yml", "a: b: c"}, {"other", ""}} {
 		root, dir := site(t, files...)
 		for root, want := range map[string]error{root: api.ErrUnavailable, dir + "/tool": api.ErrInvalid} {
-			_, err := api.Find(t.Context(), open(t, buildpack.Config{Root: root}), search.Named("tool"))
+			_, err := api.Find(t.Context(), open(t, buildpack.Config{Location: root}), search.Named("tool"))
 			assert.ErrorIs(t, err, want)
 			assert.NotErrorIs(t, err, api.ErrNotFound)
 			assert.ErrorContains(t, err, "index.yml")
@@ -150,7 +150,7 @@ func TestABadIndexIsNeverNotFound(t *testing.T) {
 func TestARemoteIndexNamesNoLocalFile(t *testing.T) {
 	secret := location.FileURL(testkit.Write(t, t.TempDir(), "secret", "x")).String()
 	root, _ := site(t, "index.yml", "1.0.0: "+secret+"\n2.0.0: {uri: a, license: '"+secret+"'}")
-	repo := open(t, buildpack.Config{Root: root})
+	repo := open(t, buildpack.Config{Location: root})
 	license := *find(t, repo, "tool 2.0.0")
 	license.URL = license.License
 	for _, r := range []*api.Resource{find(t, repo, "tool 1.0.0"), &license} {
@@ -179,7 +179,7 @@ func TestCredentialsCacheAndOutage(t *testing.T) {
 		}
 	}))
 	defer server.Close()
-	config := buildpack.Config{Root: strings.Replace(server.URL, "//", "//u:s3cret@", 1) + "/tool", Access: testkit.Access(t)}
+	config := buildpack.Config{Location: strings.Replace(server.URL, "//", "//u:s3cret@", 1) + "/tool", Access: testkit.Access(t)}
 	for _, outage := range []bool{false, false, true} {
 		down.Store(outage)
 		ctx, warnings := testkit.Warnings(t)
@@ -196,7 +196,7 @@ func TestVariablesAndTheComponentsName(t *testing.T) {
 	t.Setenv("CAPREPO_BUILDPACK_ROOT", "")
 	t.Setenv("CAPREPO_BUILDPACK_PLATFORM", "jammy")
 	root, _ := site(t, "jammy/{other}/jre/jammy-s390x/index.yml", "1.0.0: a")
-	config := buildpack.Config{Root: "{default.repository.root}/{other}/jre/{platform}-{architecture}"}
+	config := buildpack.Config{Location: "{default.repository.root}/{other}/jre/{platform}-{architecture}"}
 	_, err := buildpack.New(config)
 	assert.ErrorContains(t, err, "{default.repository.root} has no value")
 
@@ -204,4 +204,23 @@ func TestVariablesAndTheComponentsName(t *testing.T) {
 	names, err := api.List(t.Context(), open(t, config), "")
 	require.NoError(t, err)
 	assert.Equal(t, []string{"jre"}, names)
+}
+
+func TestTheIndexMayBeNamedInPlaceOfItsDirectory(t *testing.T) {
+	root, dir := site(t, "Index.YML", "1.0.0: a")
+	t.Chdir(dir + "/tool")
+	for _, root := range []string{root + "/Index.YML", root + "/Index.YML?v=1", dir + "/tool/Index.YML", "Index.YML", "."} {
+		assert.Equal(t, "tool 1.0.0", find(t, open(t, buildpack.Config{Location: root}), "tool").String(), root)
+	}
+}
+
+func TestOnlyTheComponentIndexesThatMatterAreRead(t *testing.T) {
+	root, _ := site(t, "index.yml", "2.0.0: two/component_index.yml\n1.0.0: gone/component_index.yml\n3.0.0: three/component_index.yml",
+		"two/component_index.yml", "core: core.jar", "three/component_index.yml", "other: other.jar")
+	repo := open(t, buildpack.Config{Location: root})
+	assert.Equal(t, root+"/two/core.jar", find(t, repo, "tool;type=core").URL)
+	_, err := api.Find(t.Context(), repo, search.MustParse("tool;type=core;strategy=lowest"))
+	assert.ErrorIs(t, err, api.ErrUnavailable, "the lost index may have it")
+	_, err = api.FindAll(t.Context(), repo, search.MustParse("tool;type=core"))
+	assert.ErrorIs(t, err, api.ErrUnavailable)
 }

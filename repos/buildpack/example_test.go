@@ -12,7 +12,7 @@ import (
 )
 
 func Example() {
-	repo, err := buildpack.New(buildpack.Config{Root: "testdata/jre/{platform}", Variables: buildpack.Variables{Platform: "jammy"}})
+	repo, err := buildpack.New(buildpack.Config{Location: "testdata/jre/{platform}", Variables: buildpack.Variables{Platform: "jammy"}})
 	if err != nil {
 		log.Fatal(err)
 	}

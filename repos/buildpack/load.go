@@ -4,10 +4,11 @@ import (
 	"context"
 	"errors"
 	"net/url"
-	"slices"
+	"path"
 	"strings"
 
 	"github.com/caprepo/caprepo/api"
+	"github.com/caprepo/caprepo/internal/anycase"
 	"github.com/caprepo/caprepo/internal/buildpackindex"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/fetch"
@@ -30,11 +31,11 @@ func (repo *repository) load(ctx context.Context, request fetch.Request) (resour
 	if err != nil {
 		return nil, err
 	}
-	dir, err := repo.fetcher.Locate(root)
+	u, err := repo.fetcher.Locate(root)
 	if err != nil {
 		return nil, err
 	}
-	request.URL = location.Child(dir, buildpackindex.FileName).String()
+	request.URL = indexAt(u).String()
 	err = repo.read(ctx, request, func(content, name string, base *url.URL) error {
 		entries, err := buildpackindex.Read(ctx, content, name, repo.scheme)
 		for _, entry := range entries {
@@ -45,6 +46,16 @@ func (repo *repository) load(ctx context.Context, request fetch.Request) (resour
 		return err
 	})
 	return resources, err
+}
+
+// indexAt takes the index itself, or its directory.
+func indexAt(root *url.URL) *url.URL {
+	if buildpackindex.IsIndex(path.Base(root.Path)) {
+		return root
+	} else if dir, local := location.Path(root.String()); local {
+		return location.FileURL(anycase.Join(dir, buildpackindex.FileName))
+	}
+	return location.Child(root, buildpackindex.FileName)
 }
 
 // read fetches a document and parses it. A failure is the user's if the file is local, else the server's.
@@ -114,31 +125,4 @@ func (repo *repository) resource(r api.Resource, link buildpackindex.Link, base 
 		r.Properties[problemProperty] = err.Error()
 	}
 	return &r
-}
-
-// withComponents adds what component indexes list. An entry's own keys come first, and an index is not
-// read if the wanted type is among them.
-func (repo *repository) withComponents(ctx context.Context, resources []*api.Resource, wanted string) ([]*api.Resource, error) {
-	all := slices.Clone(resources)
-	for _, r := range resources {
-		has := func(typ string) bool {
-			return slices.ContainsFunc(all, func(x *api.Resource) bool { return x.Version == r.Version && x.Type == typ })
-		}
-		if !buildpackindex.IsComponentIndex(r.URL) || has(wanted) {
-			continue
-		}
-		err := repo.read(ctx, fetch.Request{URL: r.URL, MaxAge: repo.config.MaxAge}, func(content, name string, base *url.URL) error {
-			links, err := buildpackindex.ReadComponents(content, name)
-			for _, link := range links {
-				if !has(typeOf(link)) {
-					all = append(all, repo.resource(*r, link, base))
-				}
-			}
-			return err
-		})
-		if err != nil {
-			return nil, err
-		}
-	}
-	return all, nil
 }

@@ -15,8 +15,8 @@ import (
 	"github.com/caprepo/caprepo/internal/properties"
 )
 
-// Variables holds what the variables in a root stand for. An empty one is taken from the environment,
-// or else detected if the root uses it.
+// Variables holds what the variables in a location stand for. An empty one is taken from the environment,
+// or else detected if the location uses it.
 type Variables struct {
 	// DefaultRoot is {default.repository.root}, and may use the other two: $CAPREPO_BUILDPACK_ROOT.
 	DefaultRoot string
@@ -36,7 +36,7 @@ const (
 func (v Variables) withDefaultRoot(root string) (string, error) {
 	root = strings.TrimSpace(root)
 	if root == "" {
-		return "", errs.Invalidf("a buildpack repository needs a root")
+		return "", errs.Invalidf("a buildpack repository needs a location")
 	}
 	if strings.Contains(root, defaultRootVariable) {
 		value := strings.TrimSpace(cmp.Or(v.DefaultRoot, os.Getenv("CAPREPO_BUILDPACK_ROOT")))
@@ -45,11 +45,8 @@ func (v Variables) withDefaultRoot(root string) (string, error) {
 		}
 		root = strings.ReplaceAll(root, defaultRootVariable, strings.TrimSuffix(value, "/"))
 	}
-	return indexSuffix.ReplaceAllString(root, "$1"), nil
+	return root, nil
 }
-
-// indexSuffix lets a user name the index in place of its directory.
-var indexSuffix = regexp.MustCompile(`[/\\]` + regexp.QuoteMeta(buildpackindex.FileName) + `(\?.*)?$`)
 
 // withHost expands the variables that describe this machine.
 func (v Variables) withHost(root string) (_ string, err error) {
@@ -101,7 +98,7 @@ func componentName(configured, root string) (string, error) {
 		return configured, err
 	}
 	for _, segment := range slices.Backward(strings.Split(u.Hostname()+"/"+u.Path, "/")) {
-		if segment != "" && !strings.Contains(segment, marker) {
+		if segment != "" && !strings.Contains(segment, marker) && !buildpackindex.IsIndex(segment) {
 			return segment, nil
 		}
 	}
