@@ -97,7 +97,7 @@ func (s *Nest) openServer(env Env, url string) (repo api.Repository, err error) 
 	if s.SignatureKey != "" {
 		path, err := env.Locate(s.SignatureKey)
 		if err == nil {
-			config.Key, err = nestindex.ReadKey(path, path)
+			config.SignatureKey, err = nestindex.ReadKey(path, path)
 		}
 		if err != nil {
 			return nil, err

@@ -12,9 +12,11 @@ import (
 
 func TestNodesCountTogether(t *testing.T) {
 	node := strings.Repeat(" ", maxBytes/2)
-	read := bounded(func(context.Context, string) (string, string, error) { return node, "node", nil })
+	read := bounded(func(_ context.Context, _ string, parse func(text, name string) error) error {
+		return parse(node, "node")
+	})
 	for _, want := range []error{nil, nil, errs.ErrLimit} {
-		_, _, err := read(t.Context(), "")
+		err := read(t.Context(), "", func(string, string) error { return nil })
 		assert.ErrorIs(t, err, want)
 	}
 }

@@ -6,6 +6,7 @@ import (
 	"context"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"maps"
 	"path"
 	"regexp"
@@ -50,8 +51,9 @@ type link struct {
 	node     node
 }
 
-// Reader returns the decoded text of the node at a path below the root, and a name for it in errors.
-type Reader func(ctx context.Context, path string) (text, name string, err error)
+// Reader gives parse the decoded text of the node at a path below the root, and a name for it in errors.
+// If parse refuses it, the reader may offer an older copy.
+type Reader func(ctx context.Context, path string, parse func(text, name string) error) error
 
 // Load reads a whole tree, level by level. A node is read once, which ends cycles.
 func Load(ctx context.Context, read Reader) (Index, error) {
@@ -89,27 +91,41 @@ func Load(ctx context.Context, read Reader) (Index, error) {
 // bounded fails once the nodes together are too large to hold.
 func bounded(read Reader) Reader {
 	var total atomic.Int64
-	return func(ctx context.Context, path string) (text, name string, err error) {
-		if text, name, err = read(ctx, path); total.Add(int64(len(text))) > maxBytes {
-			return "", name, errs.Newf(errs.ErrLimit, "with %s the index passes the limit of %d MiB", name, maxBytes>>20)
-		}
-		return text, name, err
+	return func(ctx context.Context, path string, parse func(text, name string) error) error {
+		return read(ctx, path, func(text, name string) error {
+			if total.Add(int64(len(text))) > maxBytes {
+				return errs.Newf(errs.ErrLimit, "with %s the index passes the limit of %d MiB", name, maxBytes>>20)
+			}
+			return parse(text, name)
+		})
 	}
 }
 
 // stringOrTrailingComma matches strings too, so that a comma inside one is left alone.
 var stringOrTrailingComma = regexp.MustCompile(`("(?:[^"\\]|\\.)*")|,(\s*[\]}])`)
 
-func (l *link) load(ctx context.Context, read Reader) error {
-	text, name, err := read(ctx, l.path)
-	if err != nil {
-		return err
+// parse calls a damaged node both invalid, so that no cache keeps it, and unavailable, as the server is to blame.
+func (n *node) parse(text, name string) error {
+	*n = node{}
+	err := json.Unmarshal([]byte(stringOrTrailingComma.ReplaceAllString(text, "$1$2")), n)
+	if err == nil && n.Type != "lookup" && n.Type != "index" {
+		err = fmt.Errorf("its type is %.40q, not lookup or index", n.Type)
 	}
-	switch err := json.Unmarshal([]byte(stringOrTrailingComma.ReplaceAllString(text, "$1$2")), &l.node); {
+	if err != nil {
+		return errs.Newf(errs.ErrUnavailable, "%w", errs.Invalidf("%s is not a Nest index: %w", name, err))
+	}
+	return nil
+}
+
+func (l *link) load(ctx context.Context, read Reader) error {
+	var name string
+	err := read(ctx, l.path, func(text, file string) error {
+		name = file
+		return l.node.parse(text, file)
+	})
+	switch {
 	case err != nil:
-		return errs.Newf(errs.ErrUnavailable, "%s is not a Nest index: %w", name, err)
-	case l.node.Type != "lookup" && l.node.Type != "index":
-		return errs.Newf(errs.ErrUnavailable, "%s is not a Nest index: its type is %.40q, not lookup or index", name, l.node.Type)
+		return err
 	case l.identity != nil && *l.identity != l.node.Identity:
 		return errs.Newf(errs.ErrUnavailable, "%w: %s has the identity %.40q, not %.40q", ErrInconsistent, name, l.node.Identity, *l.identity)
 	case l.identity == nil && l.base != l.node.Base:

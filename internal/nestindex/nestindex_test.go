@@ -13,7 +13,9 @@ import (
 )
 
 func load(t *testing.T, nodes map[string]string) (nestindex.Index, error) {
-	return nestindex.Load(t.Context(), func(_ context.Context, path string) (string, string, error) { return nodes[path], path, nil })
+	return nestindex.Load(t.Context(), func(_ context.Context, path string, parse func(text, name string) error) error {
+		return parse(nodes[path], path)
+	})
 }
 
 func TestTree(t *testing.T) {
@@ -38,8 +40,8 @@ func TestRefusals(t *testing.T) {
 		_, err := load(t, map[string]string{"": root})
 		assert.ErrorIs(t, err, errs.ErrUnavailable)
 	}
-	_, err := nestindex.Load(t.Context(), func(_ context.Context, path string) (string, string, error) {
-		return fmt.Sprintf(`{"type":"lookup","next":{"%s/a":""}}`, path), path, nil
+	_, err := nestindex.Load(t.Context(), func(_ context.Context, path string, parse func(text, name string) error) error {
+		return parse(fmt.Sprintf(`{"type":"lookup","next":{"%s/a":""}}`, path), path)
 	})
 	assert.ErrorIs(t, err, errs.ErrLimit)
 }
@@ -47,9 +49,9 @@ func TestRefusals(t *testing.T) {
 func FuzzLoad(f *testing.F) {
 	f.Add(`{"type":"lookup","next":{"/a":"","../b":""},"bundles":["a",],}`)
 	f.Fuzz(func(t *testing.T, text string) {
-		_, _ = nestindex.Load(t.Context(), func(_ context.Context, path string) (string, string, error) {
+		_, _ = nestindex.Load(t.Context(), func(_ context.Context, path string, parse func(text, name string) error) error {
 			assert.NotContains(t, path+"/", "/../")
-			return text, path, nil
+			return parse(text, path)
 		})
 	})
 }

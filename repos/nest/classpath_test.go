@@ -160,3 +160,12 @@ func TestUnrelatedChoicesAreNotRetried(t *testing.T) {
 	_, err := resolve(t, universe(t, root+"; missing 1"+others), nest.Options{})
 	assert.ErrorAs(t, err, new(*nest.ResolutionError), "2^30 combinations would pass the limit of steps")
 }
+
+func TestABadSettingIsNoBadBundle(t *testing.T) {
+	remote := nesttest.NewServer(t, nesttest.Universe("app-v1; a [1)", "a-v1", "a-v2")...)
+	config := nest.ServerConfig{URL: remote.URL, Access: testkit.Access(t)}
+	require.NoError(t, get(t, config, "app"))
+	require.NoError(t, get(t, config, "a-v1"))
+	config.Access.Servers = []api.Server{{URL: remote.URL, Header: http.Header{"Private-Token": {"pasted\nwith a line break"}}}}
+	assert.Contains(t, outcome(t, server(t, config), nest.Constraints{}), "holds a line break", "the cached a-v1 is not taken instead")
+}

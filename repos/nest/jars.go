@@ -32,7 +32,7 @@ func (s *jarStorage) Fetch(ctx context.Context, r *api.Resource) (string, error)
 
 // describe reads the jar at path for repo, which embeds s.
 func (s *jarStorage) describe(path string, repo api.Repository) (*api.Resource, error) {
-	b, err := nestbundle.ReadFile(path, path, s.strict)
+	b, err := readBundle(path, path, s.strict)
 	if err != nil {
 		return nil, err
 	}

@@ -94,10 +94,10 @@ func (repo *local) identify(path, folder string) (identifier string, counter uin
 }
 
 func (repo *local) load(ctx context.Context, _ bool) (resources []*api.Resource, err error) {
-	if _, err := os.Stat(repo.dir); errors.Is(err, fs.ErrNotExist) && !repo.writable {
-		return nil, errs.Invalidf("the directory %s does not exist", repo.dir)
-	}
 	installs, err := repo.installs(ctx)
+	if err == nil && len(installs) == 0 && !repo.writable {
+		err = repo.explainEmpty()
+	}
 	if err != nil {
 		return nil, err
 	}
@@ -123,6 +123,18 @@ func (repo *local) load(ctx context.Context, _ bool) (resources []*api.Resource,
 		}
 	}
 	return resources, nil
+}
+
+// explainEmpty fails for a directory that cannot have been meant as a local storage.
+func (repo *local) explainEmpty() error {
+	entries, err := os.ReadDir(repo.dir)
+	if errors.Is(err, fs.ErrNotExist) {
+		return errs.Invalidf("the directory %s does not exist", repo.dir)
+	}
+	if slices.ContainsFunc(entries, func(entry fs.DirEntry) bool { return bundle.IsJarName(entry.Name()) }) {
+		return errs.Invalidf("%s has jars, but none in bundles/ or pending/; for a directory of jars, use a params storage", repo.dir)
+	}
+	return err
 }
 
 func (repo *local) Put(ctx context.Context, upload api.Upload) (stored api.Stored, err error) {

@@ -10,12 +10,10 @@ package nest
 import (
 	"cmp"
 	"context"
-	"errors"
 	"slices"
 	"strings"
 
 	"github.com/caprepo/caprepo/api"
-	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/fetch"
 	"github.com/caprepo/caprepo/internal/nestbundle"
 	"github.com/caprepo/caprepo/internal/snapshot"
@@ -93,10 +91,4 @@ func newResource(id nestbundle.Identifier, url string, repo api.Repository) *api
 func baseName(r *api.Resource) string {
 	base, _, _ := strings.Cut(r.Name, "-")
 	return base
-}
-
-// isBadBundle tells a bundle that can never be loaded from a storage that fails for now.
-func isBadBundle(err error) bool {
-	return (errors.Is(err, api.ErrInvalid) || errors.Is(err, api.ErrLimit)) &&
-		!errors.Is(err, api.ErrUnavailable) && !errs.OfDisk(err)
 }

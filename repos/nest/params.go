@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -108,11 +109,17 @@ func matchFiles(ctx context.Context, pattern string) (paths []string, err error)
 	}
 	fixed, _, _ := strings.Cut(pattern, "*")
 	dir, _ := filepath.Split(fixed)
-	paths, err = doublestar.Glob(os.DirFS(dir), onlyStars(filepath.ToSlash(pattern[len(dir):])),
-		doublestar.WithFilesOnly(), doublestar.WithFailOnIOErrors(), doublestar.WithNoFollow())
-	for i, path := range paths {
-		paths[i] = filepath.Join(dir, filepath.FromSlash(path))
+	options := []doublestar.GlobOption{doublestar.WithFailOnIOErrors()}
+	if strings.Contains(pattern, "**") {
+		options = append(options, doublestar.WithNoFollow()) // a link may close a cycle
 	}
+	err = doublestar.GlobWalk(os.DirFS(dir), onlyStars(filepath.ToSlash(pattern[len(dir):])), func(name string, _ fs.DirEntry) error {
+		path := filepath.Join(dir, filepath.FromSlash(name))
+		if info, err := os.Stat(path); err != nil || info.Mode().IsRegular() { // reading reports a broken link
+			paths = append(paths, path)
+		}
+		return ctx.Err()
+	}, options...)
 	return paths, err
 }
 

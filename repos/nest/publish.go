@@ -22,6 +22,7 @@ import (
 	"github.com/caprepo/caprepo/internal/fetch"
 	"github.com/caprepo/caprepo/internal/location"
 	"github.com/caprepo/caprepo/internal/nestbundle"
+	"github.com/caprepo/caprepo/search"
 )
 
 // parseSecret returns nil if there are no credentials.
@@ -94,7 +95,9 @@ func (repo *server) allocate(ctx context.Context, id nestbundle.Identifier, over
 	rawKey, _ := decodeBase64(repo.config.APIKey) // checked by parseSecret
 	key, mac := base64.RawURLEncoding.EncodeToString(rawKey), hmac.New(sha256.New, repo.secret)
 	mac.Write([]byte(http.MethodPost + u.String() + key))
-	header := http.Header{"NestAPIKey": {key}, "NestRequestMAC": {base64.RawURLEncoding.EncodeToString(mac.Sum(nil))}}
+	header := http.Header{}
+	header.Set("NestAPIKey", key)
+	header.Set("NestRequestMAC", base64.RawURLEncoding.EncodeToString(mac.Sum(nil)))
 	const mostRounds, longestWait = 10, 60 // seconds
 	for round := 1; ; round++ {
 		reply, err := repo.fetcher.Send(ctx, fetch.Message{Method: http.MethodPost, URL: u.String(), Header: header})
@@ -142,4 +145,13 @@ func (repo *server) send(ctx context.Context, target *url.URL, id nestbundle.Ide
 		Method: http.MethodPost, URL: target.String(), Header: http.Header{"Content-Type": {form.FormDataContentType()}}, Body: body, Size: size,
 	})
 	return err
+}
+
+// published returns the resource of an identifier, or nil.
+func (repo *server) published(ctx context.Context, id nestbundle.Identifier) (*api.Resource, error) {
+	found, err := repo.Find(ctx, search.Named(id.String()))
+	if len(found) == 0 {
+		return nil, err
+	}
+	return found[0], nil
 }

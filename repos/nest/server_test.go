@@ -52,7 +52,7 @@ func TestSignatures(t *testing.T) {
 	assert.ErrorContains(t, get(t, config, "loose"), "gives no SHA-256")
 
 	lax, offline, newer, pinned := config, config, config, config
-	lax.SkipSignatures, offline.Access.Offline, newer.MinSignatureVersion, pinned.Key = true, true, 2, &nesttest.NewServer(t).Key.PublicKey
+	lax.SkipSignatures, offline.Access.Offline, newer.MinSignatureVersion, pinned.SignatureKey = true, true, 2, &nesttest.NewServer(t).Key.PublicKey
 	for _, name := range []string{"forged", "unsigned"} {
 		assert.ErrorIs(t, get(t, config, name), api.ErrChecksum)
 		assert.ErrorIs(t, get(t, offline, name), api.ErrOffline, "what was refused is not cached")
@@ -130,4 +130,69 @@ func TestPublishing(t *testing.T) {
 	assert.Contains(t, remote.Requests(), "/bundle/upload/allocate?bundleid=a-v1&overwrite=false")
 	assert.ErrorIs(t, put(nesttest.APIKey, "b3RoZXI", "a-v2"), api.ErrUnauthorized)
 	assert.ErrorIs(t, put("", "", "a-v2"), api.ErrReadOnly)
+}
+
+func listed(t *testing.T, config nest.ServerConfig) []string {
+	t.Helper()
+	names, err := api.List(t.Context(), server(t, config), "")
+	require.NoError(t, err)
+	return names
+}
+
+func TestADamagedIndexIsNotKept(t *testing.T) {
+	for _, uncache := range []bool{false, true} {
+		remote := nesttest.NewServer(t)
+		config := nest.ServerConfig{URL: remote.URL, Uncache: uncache, Access: testkit.Access(t)}
+		remote.Serve("/bundles/index", `{"type":"look`)
+		assert.ErrorIs(t, get(t, config, "a"), api.ErrUnavailable)
+		remote.Serve("/bundles/index", `{"type":"lookup","bundles":["a-v1"]}`)
+		assert.Equal(t, []string{"a"}, listed(t, config), "the mended server is asked at once")
+
+		remote.Serve("/bundles/index", `{"error":"maintenance"}`)
+		_, err := api.Refresh(t.Context(), server(t, config))
+		assert.ErrorIs(t, err, api.ErrUnavailable)
+		config.Access.Offline = true
+		assert.Equal(t, []string{"a"}, listed(t, config), "the good copy stays")
+	}
+}
+
+func TestAnOldCopyFromTheSecondaryDoesNotHideThePrimary(t *testing.T) {
+	primary, secondary := nesttest.NewServer(t), nesttest.NewServer(t)
+	primary.Publish("new-v1", nil)
+	secondary.Publish("old-v1", nil)
+	config := nest.ServerConfig{URL: primary.URL, SecondaryURL: secondary.URL, MaxAge: 1, Access: testkit.Access(t)}
+	assert.Equal(t, []string{"old"}, listed(t, config))
+
+	down := func(w http.ResponseWriter, _ *http.Request) { w.WriteHeader(http.StatusBadGateway) }
+	secondary.Handle("/bundles/index", down)
+	primary.Handle("/bundles/index", down)
+	assert.Equal(t, []string{"old"}, listed(t, config), "with both down, any copy serves")
+
+	primary.Serve("/bundles/index", `{"type":"lookup","bundles":["new-v1"]}`)
+	assert.Equal(t, []string{"new"}, listed(t, config))
+	primary.Handle("/bundles/index", down)
+	for _, config.Access.Offline = range []bool{false, true} {
+		assert.Equal(t, []string{"new"}, listed(t, config), "the later copy serves")
+	}
+}
+
+func TestTheAPIKeyStaysWithItsHost(t *testing.T) {
+	remote, other := nesttest.NewServer(t), nesttest.NewServer(t)
+	remote.Handle("/bundle/upload/allocate", func(w http.ResponseWriter, r *http.Request) {
+		http.Redirect(w, r, other.URL+"/elsewhere", http.StatusTemporaryRedirect)
+	})
+	other.Handle("/elsewhere", func(w http.ResponseWriter, r *http.Request) {
+		assert.Empty(t, r.Header.Get("NestAPIKey")+r.Header.Get("NestRequestMAC"))
+		w.WriteHeader(http.StatusUnauthorized)
+	})
+	repo := server(t, nest.ServerConfig{URL: remote.URL, APIKey: nesttest.APIKey, APISecret: nesttest.APISecret})
+	_, err := api.Put(t.Context(), repo, withPayload("a-v1", "").Upload())
+	assert.ErrorIs(t, err, api.ErrUnauthorized)
+	assert.Equal(t, []string{"/elsewhere"}, other.Requests())
+}
+
+func TestAKeyCannotBeBothPinnedAndSkipped(t *testing.T) {
+	remote := nesttest.NewServer(t)
+	_, err := nest.NewServer(nest.ServerConfig{URL: remote.URL, SignatureKey: &remote.Key.PublicKey, SkipSignatures: true})
+	assert.ErrorIs(t, err, api.ErrInvalid)
 }

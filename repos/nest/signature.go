@@ -55,8 +55,8 @@ func (repo *server) verifySignature(ctx context.Context, file fetch.File, id str
 }
 
 func (repo *server) key(ctx context.Context, keyVersion int) (*rsa.PublicKey, error) {
-	if repo.config.Key != nil {
-		return repo.config.Key, nil
+	if repo.config.SignatureKey != nil {
+		return repo.config.SignatureKey, nil
 	}
 	url := location.Child(repo.url, "bundle_signature_key/"+strconv.Itoa(keyVersion)).String()
 	read := func(file fetch.File) (*rsa.PublicKey, error) {

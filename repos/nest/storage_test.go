@@ -1,6 +1,7 @@
 package nest_test
 
 import (
+	"os"
 	"path/filepath"
 	"testing"
 
@@ -172,4 +173,28 @@ func TestTasks(t *testing.T) {
 	_, err := nest.FindTask(ctx, localAt(t, t.TempDir(), declaring("a-v1", "b-v1")...), search.Named("pack.zip"))
 	assert.ErrorIs(t, err, api.ErrNotFound)
 	assert.Contains(t, warnings()[0], "declared by both a 1 and b 1")
+}
+
+func TestAStarFollowsALinkToADirectory(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.Symlink(testkit.Jars(t, withPayload("a-v1", "")), filepath.Join(dir, "linked")); err != nil {
+		t.Skip("this system allows no links:", err)
+	}
+	require.NoError(t, os.Symlink(dir, filepath.Join(dir, "cycle")))
+	testkit.Write(t, dir, "plain/b.jar", withPayload("b-v1", "").Content)
+	for pattern, want := range map[string][]string{"l*/*.jar": {"a"}, "**/*.jar": {"b"}, "**": {"b"}} {
+		repo, err := nest.NewParams(nest.ParamsConfig{Bundles: []string{filepath.Join(dir, pattern)}})
+		require.NoError(t, err)
+		names, err := api.List(t.Context(), repo, "")
+		assert.NoError(t, err, pattern)
+		assert.Equal(t, want, names, pattern)
+	}
+}
+
+func TestADirectoryOfJarsIsNoEmptyLocalStorage(t *testing.T) {
+	repo, err := nest.NewLocal(nest.LocalConfig{Dir: testkit.Jars(t, withPayload("a-v1", ""))})
+	require.NoError(t, err)
+	_, err = api.Find(t.Context(), repo, search.Named("a"))
+	assert.ErrorIs(t, err, api.ErrInvalid)
+	assert.ErrorContains(t, err, "params")
 }

@@ -79,10 +79,3 @@ func taskNotFound(ctx context.Context, repo api.Repository, s search.Search, id 
 	}
 	return fmt.Errorf("task not found: %w", cause)
 }
-
-func fetchBundle(ctx context.Context, r *api.Resource) (path string, b *nestbundle.Bundle, err error) {
-	if path, err = api.Fetch(ctx, r); err == nil {
-		b, err = nestbundle.ReadFile(path, path, false)
-	}
-	return path, b, err
-}
