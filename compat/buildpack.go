@@ -70,7 +70,7 @@ func (c BuildpackConfig) List(key string) (values []string) {
 
 // Request returns the item that the keys repository_root, version and type describe.
 func (c BuildpackConfig) Request() BuildpackRequest {
-	return BuildpackRequest{c.Value(buildpackconfig.RootKey), c.Value(buildpackconfig.VersionKey), c.Value(buildpackconfig.VariantKey)}
+	return BuildpackRequest{c.Value(buildpackconfig.RootKey), buildpackconfig.Version(c.tree), c.Value(buildpackconfig.VariantKey)}
 }
 
 // BuildpackRequest is the configuration of one item.

@@ -20,7 +20,7 @@ import (
 // The keys of an item.
 const (
 	RootKey    = "repository_root"
-	VersionKey = "version"
+	versionKey = "version"
 	VariantKey = "type"
 )
 
@@ -80,6 +80,19 @@ func (d Dir) credentials() (servers []api.Server, err error) {
 	}
 	slices.SortStableFunc(servers, func(a, b api.Server) int { return cmp.Compare(len(b.URL), len(a.URL)) })
 	return servers, err
+}
+
+// Version returns the version that an item asks for. A list or a mapping gives text that is no version,
+// as none at all would stand for the latest.
+func Version(item yamltree.Node) string {
+	switch node := item.Get(versionKey); node.Kind {
+	case yamltree.List:
+		return "[...]"
+	case yamltree.Mapping:
+		return "{...}"
+	default:
+		return node.Text
+	}
 }
 
 // Items returns the mappings that have a root, at any depth. The top one has the key "".

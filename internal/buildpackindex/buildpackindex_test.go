@@ -48,6 +48,24 @@ func TestWriteLosesNothing(t *testing.T) {
 	assert.ErrorIs(t, err, api.ErrConflict)
 	_, err = write(one, &api.Resource{Name: "y", URL: "b"})
 	assert.ErrorIs(t, err, api.ErrInvalid)
+	_, err = write(one, &api.Resource{Name: "x", Version: one.Version, URL: "b", Properties: map[string]string{"variant": "license"}})
+	assert.ErrorIs(t, err, api.ErrConflict, "a component of that name would be read as the licence")
+}
+
+func FuzzWriteTakesAnyVersion(f *testing.F) {
+	for _, seed := range []string{"1.2.3.a_b", "1.2.3._", "1-a..b.", "é 1", "1.2.3-rc.1+x", "99999999999.1", "1.2.3.4.5"} {
+		f.Add(seed)
+	}
+	f.Fuzz(func(t *testing.T, text string) {
+		for _, scheme := range []version.Scheme{version.OSGi, version.Maven, version.Nest, version.SemVer, version.Buildpack} {
+			v, _ := scheme.Parse(text) // the zero version counts too
+			written, err := write(&api.Resource{Version: v, URL: "a"})
+			require.NoError(t, err)
+			again, err := buildpackindex.Read(t.Context(), written, "f", version.Buildpack)
+			require.NoError(t, err)
+			require.Len(t, again, 1)
+		}
+	})
 }
 
 func FuzzReadThenWrite(f *testing.F) {

@@ -56,6 +56,8 @@ func entriesOf(resources []*api.Resource, url func(*api.Resource) string) ([]*En
 		switch uri, taken := entry.Link(link.Key); {
 		case link.URI == "":
 			return nil, errs.Invalidf("%s has no URL", r)
+		case link.Key == licenseKey:
+			return nil, errs.Newf(api.ErrConflict, "%s has a component named %s, which in %s is the licence; leave it out", r, licenseKey, FileName)
 		case !taken:
 			entry.Links = append(entry.Links, link)
 		case uri != link.URI:

@@ -7,6 +7,7 @@ import (
 	"os"
 	"path"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 	"time"
@@ -64,6 +65,8 @@ func (s *Nest) Open(env Env) (repo api.Repository, err error) {
 		return nil, errs.Invalidf("%q is not a type of Nest storage; use params, local or server", s.Storage)
 	case s.Writable && storage != NestLocal:
 		return nil, errs.Invalidf("only a local storage is made writable; a server takes puts once it has api-key and api-secret")
+	case storage != NestServer && len(s.serverKeys()) > 0:
+		return nil, errs.Invalidf("a %s storage has no use for %s; only a server has", storage, strings.Join(s.serverKeys(), ", "))
 	case storage == NestParams:
 		return nest.NewParams(nest.ParamsConfig{Name: env.Name, Bundles: locations, Strict: s.Strict, Access: env.Access})
 	case len(locations) != 1:
@@ -72,6 +75,21 @@ func (s *Nest) Open(env Env) (repo api.Repository, err error) {
 		return nest.NewLocal(nest.LocalConfig{Name: env.Name, Dir: locations[0], Writable: s.Writable, Strict: s.Strict, Access: env.Access})
 	}
 	return s.openServer(env, locations[0])
+}
+
+// serverKeys names the keys that are set and that only a server reads.
+func (s *Nest) serverKeys() (keys []string) {
+	for key, set := range map[string]bool{
+		"secondary": s.Secondary != "", "max-age": s.MaxAge != 0, "uncache": s.Uncache,
+		"signature-key": s.SignatureKey != "", "min-signature-version": s.MinSignatureVersion != 0, "skip-signatures": s.SkipSignatures,
+		"api-key": s.APIKey != "", "api-secret": s.APISecret != "", "credentials or certificates": !reflect.ValueOf(s.Auth).IsZero(),
+	} {
+		if set {
+			keys = append(keys, key)
+		}
+	}
+	slices.Sort(keys)
+	return keys
 }
 
 // IsNestStorage reports whether typ is one of Nest's types of storage.

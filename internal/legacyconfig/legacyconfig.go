@@ -55,7 +55,7 @@ func readBuildpack(ctx context.Context, path string) (entries []kinds.Entry, err
 	for _, item := range buildpackconfig.Items(config) {
 		settings, root := shared, item.Get(buildpackconfig.RootKey)
 		settings.Component = cmp.Or(item.Key, strings.TrimSuffix(file, filepath.Ext(file)))
-		settings.Location, settings.Versions = root.Text, item.Get(buildpackconfig.VersionKey).Text
+		settings.Location, settings.Versions = root.Text, buildpackconfig.Version(item)
 		if dir.Liberty {
 			settings.Variant = item.Get(buildpackconfig.VariantKey).Text
 		}

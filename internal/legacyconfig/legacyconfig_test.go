@@ -40,6 +40,15 @@ func TestBuildpack(t *testing.T) {
 	}, entries)
 }
 
+func TestAVersionThatIsNoTextIsNotTakenForTheLatest(t *testing.T) {
+	path := testkit.Write(t, t.TempDir(), "jre.yml", "repository_root: a\nversion: 1.+")
+	t.Setenv("JBP_CONFIG_JRE", "version: [1.7.+]")
+	entries, _, err := legacyconfig.Read(t.Context(), path)
+	require.NoError(t, err)
+	_, err = entries[0].Settings.Open(kinds.Env{})
+	assert.ErrorContains(t, err, `"[...]" is not a valid buildpack version range`)
+}
+
 func TestNest(t *testing.T) {
 	dir := t.TempDir()
 	entries, recognised, err := legacyconfig.Read(t.Context(), testkit.Write(t, dir, "a.properties", "\ufeffnest.repository.storage.configuration = [nest:local]  \r\n"))

@@ -4,9 +4,11 @@ package unpack
 import (
 	"bufio"
 	"bytes"
+	"cmp"
 	"errors"
 	"io"
 	"os"
+	"path"
 	"slices"
 	"strings"
 
@@ -24,7 +26,7 @@ func tooLarge() error {
 }
 
 // Document returns the content of a plain, gzip, xz or zip file. Of a zip it takes the first of the
-// named entries that exists, or else the first XML entry; that may be compressed in turn.
+// named entries that exists, ignoring case, or else the first XML entry; that may be compressed in turn.
 func Document(file *os.File, entries ...string) (io.ReadCloser, error) {
 	info, err := file.Stat()
 	if err != nil {
@@ -74,13 +76,14 @@ func zipEntry(file io.ReaderAt, size int64, names []string) (io.Reader, error) {
 	for _, name := range append(slices.Clone(names), "") {
 		for _, entry := range archive.File {
 			isXML := strings.HasSuffix(strings.TrimSuffix(strings.ToLower(entry.Name), ".gz"), ".xml")
-			if entry.Name == name || name == "" && isXML {
+			hidden := strings.HasPrefix(path.Base(entry.Name), ".") // such as what macOS adds for each file
+			if name != "" && strings.EqualFold(entry.Name, name) || name == "" && isXML && !hidden {
 				content, err := entry.Open()
 				return content, damaged(err)
 			}
 		}
 	}
-	return nil, errs.Invalidf("the archive holds no %s", strings.Join(names, " or "))
+	return nil, errs.Invalidf("the archive holds no %s", cmp.Or(strings.Join(names, " or "), "XML file"))
 }
 
 // damaged blames the content for any error that is not the disk's.

@@ -48,6 +48,8 @@ func packings(t testing.TB) [][]byte {
 	return [][]byte{
 		[]byte("<a/>"), gzipped("<a/>"), packed.Bytes(),
 		apitest.Zip(map[string]string{"a.xml": "<b/>", "content.xml": "<a/>"}),
+		apitest.Zip(map[string]string{"A.xml": "<b/>", "CONTENT.XML": "<a/>"}),
+		apitest.Zip(map[string]string{"._index.xml": "attributes from macOS", "index.xml": "<a/>"}),
 		apitest.Zip(map[string]string{"INDEX.XML.GZ": string(gzipped("<a/>"))}),
 	}
 }
@@ -65,6 +67,14 @@ func TestAnEntryThatStartsBeforeItsArchiveIsBadInput(t *testing.T) {
 	data[len(data)-4] = 0x7f // in the offset of the list of entries
 	_, err := read(t, data)
 	require.ErrorIs(t, err, api.ErrInvalid)
+}
+
+func TestAnArchiveWithoutADocumentSaysWhatItLacks(t *testing.T) {
+	file, err := os.Open(testkit.Write(t, t.TempDir(), "index", apitest.Zip(map[string]string{"a.txt": ""})))
+	require.NoError(t, err)
+	defer file.Close()
+	_, err = unpack.Document(file)
+	assert.EqualError(t, err, "the archive holds no XML file")
 }
 
 func FuzzDocument(f *testing.F) {

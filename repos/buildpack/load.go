@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"net/url"
+	"os"
 	"path"
 	"strings"
 
@@ -35,7 +36,9 @@ func (repo *repository) load(ctx context.Context, request fetch.Request) (resour
 	if err != nil {
 		return nil, err
 	}
-	request.URL = indexAt(u).String()
+	if request.URL, err = indexAt(u); err != nil {
+		return nil, err
+	}
 	err = repo.read(ctx, request, func(content, name string, base *url.URL) error {
 		entries, err := buildpackindex.Read(ctx, content, name, repo.scheme)
 		for _, entry := range entries {
@@ -49,13 +52,18 @@ func (repo *repository) load(ctx context.Context, request fetch.Request) (resour
 }
 
 // indexAt takes the index itself, or its directory.
-func indexAt(root *url.URL) *url.URL {
-	if buildpackindex.IsIndex(path.Base(root.Path)) {
-		return root
-	} else if dir, local := location.Path(root.String()); local {
-		return location.FileURL(anycase.Join(dir, buildpackindex.FileName))
+func indexAt(root *url.URL) (string, error) {
+	dir, local := location.Path(root.String())
+	switch {
+	case buildpackindex.IsIndex(path.Base(root.Path)):
+		return root.String(), nil
+	case !local:
+		return location.Child(root, buildpackindex.FileName).String(), nil
 	}
-	return location.Child(root, buildpackindex.FileName)
+	if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+		return "", errs.Invalidf("%s is a file; name %s or its directory", dir, buildpackindex.FileName)
+	}
+	return location.FileURL(anycase.Join(dir, buildpackindex.FileName)).String(), nil
 }
 
 // read fetches a document and parses it. A failure is the user's if the file is local, else the server's.

@@ -94,6 +94,9 @@ func (repo *local) identify(path, folder string) (identifier string, counter uin
 }
 
 func (repo *local) load(ctx context.Context, _ bool) (resources []*api.Resource, err error) {
+	if info, err := os.Stat(repo.dir); err == nil && !info.IsDir() {
+		return nil, errs.Invalidf("%s is a file; a local storage is a directory", repo.dir)
+	}
 	installs, err := repo.installs(ctx)
 	if err == nil && len(installs) == 0 && !repo.writable {
 		err = repo.explainEmpty()

@@ -17,13 +17,14 @@ import (
 	"github.com/caprepo/caprepo/internal/bundle"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/location"
+	"github.com/caprepo/caprepo/progress"
 )
 
 // ParamsConfig describes a storage that is a list of jars.
 type ParamsConfig struct {
 	Name string // the default is "params"
 	// Bundles are paths, in which * is any part of a name and ** any directories. A directory stands for
-	// all jars below it. What matches nothing is ignored.
+	// all jars below it. What matches nothing gets a warning.
 	Bundles []string
 	Strict  bool // refuse headers and files that Nest does not know
 	Access  api.Access
@@ -71,6 +72,9 @@ func (repo *params) load(ctx context.Context, _ bool) ([]*api.Resource, error) {
 		matches, err := matchFiles(ctx, pattern)
 		if err != nil {
 			return nil, err
+		}
+		if len(matches) == 0 {
+			progress.Warn(ctx, "nothing matches %s", pattern)
 		}
 		for _, path := range matches {
 			if !seen[path] {

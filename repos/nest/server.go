@@ -45,12 +45,13 @@ type ServerConfig struct {
 
 // NewServer returns a storage that can be listed, exported and refreshed. A bundle is checked against its
 // signature at every fetch, and its external archives come from the server's mirror alone.
-func NewServer(config ServerConfig) (_ api.Repository, err error) {
+func NewServer(config ServerConfig) (api.Repository, error) {
 	if config.SignatureKey != nil && config.SkipSignatures {
 		return nil, errs.Invalidf("a signature key has no effect while signatures are skipped; leave one of the two out")
 	}
 	config.MaxAge, config.MinSignatureVersion = cmp.Or(config.MaxAge, 3*time.Hour), cmp.Or(config.MinSignatureVersion, 1)
 	repo := &server{config: config, storage: storage{fetcher: fetch.New(config.Access)}}
+	var err error
 	if repo.url, err = repo.locate(config.URL); err != nil {
 		return nil, err
 	}

@@ -151,8 +151,12 @@ func TestADamagedIndexIsNotKept(t *testing.T) {
 		remote.Serve("/bundles/index", `{"error":"maintenance"}`)
 		_, err := api.Refresh(t.Context(), server(t, config))
 		assert.ErrorIs(t, err, api.ErrUnavailable)
-		config.Access.Offline = true
-		assert.Equal(t, []string{"a"}, listed(t, config), "the good copy stays")
+		config.MaxAge = 1
+		ctx, warnings := testkit.Warnings(t)
+		_, err = api.Find(ctx, server(t, config), search.Named("a"))
+		assert.NoError(t, err, "the good copy stays")
+		require.Len(t, warnings(), 1)
+		assert.Contains(t, warnings()[0], "is not a Nest index")
 	}
 }
 

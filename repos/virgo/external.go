@@ -187,8 +187,7 @@ func (repo *external) retract(resources []*api.Resource) error {
 	}
 	for _, r := range resources {
 		if path := artifact.Path(r); err == nil && repo.isPublished(r) {
-			err = os.Remove(path)
-			atomicfile.SyncDir(filepath.Dir(path))
+			err = atomicfile.Remove(path)
 			_ = os.Remove(filepath.Dir(path)) // fails unless it is empty
 		}
 	}

@@ -52,6 +52,14 @@ func TestSearchPatterns(t *testing.T) {
 	}
 }
 
+func TestTheStateOfAnotherRepositoryNeverMatches(t *testing.T) {
+	dir := t.TempDir()
+	testkit.Write(t, dir, ".m2/kept.properties", "")
+	_, err := api.Put(t.Context(), openExternal(t, dir, filepath.Join(dir, ".caprepo", "staging"), "none/*"), apitest.Bundle("staged", "1.0.0").Upload())
+	require.NoError(t, err)
+	assert.Equal(t, []string{"kept 0.0.0"}, content(t, openExternal(t, dir, "", "**")))
+}
+
 func TestPublishAndRetractSurviveARestart(t *testing.T) {
 	dir, state := testkit.Jars(t, apitest.Bundle("gone", "1.0.0"), apitest.Bundle("patched", "1.0.0")), t.TempDir()
 	files := testkit.Files(t, dir)

@@ -64,6 +64,9 @@ func parsePattern(text, dir string) (pattern, error) {
 
 func (p pattern) String() string { return filepath.Join(p.base, p.glob) }
 
+// workspaceState is where a workspace keeps what was put into its repositories, which their roles may hide.
+const workspaceState = ".caprepo"
+
 // matches returns the paths of the files and directories that match.
 func (p pattern) matches(ctx context.Context) (paths []string, err error) {
 	switch info, err := os.Stat(p.base); {
@@ -80,7 +83,9 @@ func (p pattern) matches(ctx context.Context) (paths []string, err error) {
 		options = append(options, doublestar.WithNoFollow()) // a link may close a cycle
 	}
 	err = doublestar.GlobWalk(os.DirFS(p.base), p.glob, func(name string, _ fs.DirEntry) error {
-		paths = append(paths, filepath.Join(p.base, name))
+		if !slices.Contains(strings.Split(name, "/"), workspaceState) {
+			paths = append(paths, filepath.Join(p.base, name))
+		}
 		return ctx.Err()
 	}, options...)
 	return paths, err

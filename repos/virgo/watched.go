@@ -176,9 +176,8 @@ func (repo *watched) retract(resources []*api.Resource) error {
 	if err := refuseUnpacked(resources); err != nil {
 		return err
 	}
-	defer atomicfile.SyncDir(repo.config.Dir)
 	for _, r := range resources {
-		if err := os.Remove(artifact.Path(r)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err := atomicfile.Remove(artifact.Path(r)); err != nil {
 			return err
 		}
 	}
