@@ -23,7 +23,7 @@ type Location struct {
 	Line         int
 	Sites        []string
 	Units        []Unit
-	Planner      bool // follow all requirements, and not just those on one exact version
+	Planner      bool // follow all requirements, and not just those on one exact version; the default, as in PDE
 	AllPlatforms bool
 	Sources      bool // add each bundle's source bundle
 }
@@ -55,8 +55,8 @@ func ReadTarget(r io.Reader, file string) (*Target, error) {
 	}
 	for _, node := range root.All("locations", "location") {
 		l := Location{
-			Type: node.Attrs["type"], Line: node.Line, Planner: node.Attrs["includeMode"] == "planner",
-			AllPlatforms: node.Attrs["includeAllPlatforms"] == "true", Sources: node.Attrs["includeSource"] == "true",
+			Type: node.Attrs["type"], Line: node.Line, Planner: node.Attrs["includeMode"] != "slicer",
+			AllPlatforms: strings.EqualFold(node.Attrs["includeAllPlatforms"], "true"), Sources: strings.EqualFold(node.Attrs["includeSource"], "true"),
 		}
 		if l.Type == "" { // bnd never looks at it
 			l.Type = SiteLocation

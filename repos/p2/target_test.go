@@ -39,18 +39,19 @@ func TestTargets(t *testing.T) {
 		{"", `<unit id="a" version="0.0.0"/>`, "", "a 2.0.0"},
 		{"", `<unit id="a" version="1.0"/>`, "", "a 1.0.0"},
 		{`includeSource="true"`, `<unit id="a" version="[1,2)"/>`, "", "a 1.0.0, a.source 1.0.0"},
-		{"", "", "", "a 1.0.0, a 2.0.0, a.source 1.0.0, win 1.0.0"},
+		{`includeMode="slicer"`, "", "", "a 1.0.0, a 2.0.0, a.source 1.0.0, win 1.0.0"},
 		{`includeMode="slicer"`, sdk, "", "win 1.0.0, a 1.0.0"},
-		{"", `<unit id="sdk"/>`, "<environment><os>win32</os></environment>", "win 1.0.0, a 1.0.0"},
-		{"", sdk, "<environment><arch>x86</arch></environment>", "a 1.0.0"},
-		{`includeAllPlatforms="true"`, sdk, linux, "win 1.0.0, a 1.0.0"},
+		{`includeMode="slicer"`, `<unit id="sdk"/>`, "<environment><os>win32</os></environment>", "win 1.0.0, a 1.0.0"},
+		{`includeMode="slicer"`, sdk, "<environment><arch>x86</arch></environment>", "a 1.0.0"},
+		{`includeMode="slicer" includeAllPlatforms="TRUE"`, sdk, linux, "win 1.0.0, a 1.0.0"},
 		{`includeMode="planner"`, sdk, linux, "a 1.0.0, lib 1.5.0"},
+		{"", sdk, linux, "a 1.0.0, lib 1.5.0"},
 	} {
 		assert.Equal(t, c.want+", spare 1.0.0", strings.Join(content(t, p2.Config{Location: target(c.attributes, c.units, c.rest)}), ", "), c)
 	}
 
 	ctx, warnings := testkit.Warnings(t)
-	names, err := api.List(ctx, open(t, p2.Config{Location: target("", sdk, linux), Features: true}), "")
+	names, err := api.List(ctx, open(t, p2.Config{Location: target(`includeMode="slicer"`, sdk, linux), Features: true}), "")
 	require.NoError(t, err)
 	assert.Equal(t, []string{"a", "core.feature.group", "sdk.feature.group", "spare"}, names)
 	require.Len(t, warnings(), 1)
