@@ -22,7 +22,7 @@ func (s *Settings) Mirror(original Repository) (Repository, error) {
 	e := s.mirrors[i]
 	address, err := s.value(e, "url")
 	switch {
-	case e.Value("blocked") == "true":
+	case says(true, e.Value("blocked")):
 		err = e.blame(errs.Invalidf("the mirror %q blocks %s", e.Value("id"), location.Redact(original.URL)))
 	case err == nil && address == "":
 		err = e.blame(errs.Invalidf("the mirror %q has no <url>", e.Value("id")))

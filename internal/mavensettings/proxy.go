@@ -18,7 +18,7 @@ import (
 func (s *Settings) withProxies(access api.Access) api.Access {
 	active := slices.DeleteFunc(slices.Clone(s.proxies), func(e element) bool {
 		value, _ := s.value(e, "active")
-		return value == "false" || !onNetwork(e.Value("mask"))
+		return says(false, value) || !onNetwork(e.Value("mask"))
 	})
 	if len(active) == 0 {
 		return access

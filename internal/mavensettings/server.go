@@ -165,7 +165,7 @@ func (s *Settings) credentials(e element) (username, password string, err error)
 
 // tlsConfig reads bnd's elements verify and trust.
 func (s *Settings) tlsConfig(e element) (*tls.Config, error) {
-	if e.Value("verify") == "false" {
+	if says(false, e.Value("verify")) {
 		return &tls.Config{InsecureSkipVerify: true}, nil
 	}
 	trust, err := s.value(e, "trust")

@@ -12,6 +12,7 @@ import (
 	"path/filepath"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/caprepo/caprepo/internal/errs"
@@ -39,7 +40,7 @@ type Options struct {
 // Settings is the sum of some sources. Earlier ones win.
 type Settings struct {
 	options      Options
-	local        string
+	local        element
 	offline      bool
 	servers      []element
 	proxies      []element
@@ -56,8 +57,8 @@ type Declared struct {
 	Releases, Snapshots bool
 }
 
-// element is a server, proxy or mirror. Its values are expanded and decrypted only when it is used, so
-// that a flaw in one does not stop work with the others.
+// element is a server, a proxy, a mirror or the local repository. Its values are expanded and decrypted only
+// when it is used, so that a flaw in one does not stop work with the others.
 type element struct {
 	*xmlscan.Node
 	file string
@@ -155,21 +156,22 @@ func (s *Settings) parse(data []byte, file string) error {
 		return nil
 	}
 	s.mirrors = append(s.mirrors, elements("mirrors", "mirror")...)
-	s.offline = s.offline || root.Value("offline") == "true"
+	s.offline = s.offline || says(true, root.Value("offline"))
 	for _, profile := range root.All("profiles", "profile") {
 		named := slices.ContainsFunc(root.All("activeProfiles", "activeProfile"), func(n *xmlscan.Node) bool { return n.Text == profile.Value("id") })
 		for _, node := range profile.All("repositories", "repository") {
-			if named || profile.Value("activation", "activeByDefault") == "true" {
+			if named || says(true, profile.Value("activation", "activeByDefault")) {
 				if url, err := s.value(element{node, file}, "url"); err == nil {
-					releases, snapshots := node.Value("releases", "enabled") != "false", node.Value("snapshots", "enabled") != "false"
+					releases, snapshots := !says(false, node.Value("releases", "enabled")), !says(false, node.Value("snapshots", "enabled"))
 					s.repositories = append(s.repositories, Declared{Repository{node.Value("id"), url}, releases, snapshots})
 				}
 			}
 		}
 	}
-	local, err := s.value(element{root, file}, "localRepository")
-	s.local = cmp.Or(s.local, local)
-	return err
+	if s.local.Node == nil && root.Value("localRepository") != "" {
+		s.local = element{root.First("localRepository"), file}
+	}
+	return nil
 }
 
 var variable = regexp.MustCompile(`\$\{(env\.[^}]+|user\.home)\}`)
@@ -195,6 +197,9 @@ func (s *Settings) value(e element, path ...string) (value string, err error) {
 	}), err
 }
 
+// says reads a flag, which Maven takes in either case of the letters.
+func says(flag bool, text string) bool { return strings.EqualFold(text, strconv.FormatBool(flag)) }
+
 func (e element) blame(err error) error { return fmt.Errorf("%s:%d: %w", e.file, e.Line, err) }
 
 func (s *Settings) path(name string) string { return absolute(name, s.options.Dir) }
@@ -214,7 +219,12 @@ func exists(path string) bool {
 }
 
 // LocalRepository returns the directory of Maven's local repository.
-func (s *Settings) LocalRepository() string { return s.path(cmp.Or(s.local, "~/.m2/repository")) }
+func (s *Settings) LocalRepository() (dir string, err error) {
+	if s.local.Node != nil {
+		dir, err = s.value(s.local)
+	}
+	return s.path(cmp.Or(dir, "~/.m2/repository")), err
+}
 
 // Repositories returns those of the profiles that are named as active, or are active by default.
 func (s *Settings) Repositories() []Declared { return slices.Clone(s.repositories) }

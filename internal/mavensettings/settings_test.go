@@ -135,7 +135,14 @@ func TestMirrors(t *testing.T) {
 	}
 	_, err := s.Mirror(Repository{"plain", "http://a"})
 	assert.ErrorContains(t, err, "blocks http://a")
-	assert.Equal(t, absolute("~/local", ""), s.LocalRepository())
+	local, err := s.LocalRepository()
+	require.NoError(t, err)
+	assert.Equal(t, absolute("~/local", ""), local)
+}
+
+func TestAFlawedLocalRepositoryMattersOnlyWhenItIsUsed(t *testing.T) {
+	_, err := load(t, Options{}, "\n<localRepository>${env.UNSET}</localRepository>").LocalRepository()
+	assert.ErrorContains(t, err, "b.xml:2: the environment variable UNSET is not set")
 }
 
 func TestRepositoriesOfActiveProfiles(t *testing.T) {
@@ -192,4 +199,19 @@ func FuzzSettings(f *testing.F) {
 			assert.Equal(t, "https://example.org", server.URL)
 		}
 	})
+}
+
+func TestFlagsAreReadInAnyCase(t *testing.T) {
+	s := load(t, Options{}, `<offline>TRUE</offline>
+		<mirrors><mirror><id>m</id><mirrorOf>*</mirrorOf><url>https://example.org</url><blocked>True</blocked></mirror></mirrors>
+		<proxies><proxy><active>False</active><host>example.org</host></proxy></proxies>
+		<profiles><profile><activation><activeByDefault>True</activeByDefault></activation><repositories>
+		<repository><id>a</id><url>u</url><snapshots><enabled>FALSE</enabled></snapshots></repository></repositories></profile></profiles>`)
+	access, err := s.Scope(api.Access{})
+	require.NoError(t, err)
+	assert.True(t, access.Offline)
+	assert.Nil(t, access.Proxy)
+	assert.Equal(t, []Declared{{Repository{"a", "u"}, true, false}}, s.Repositories())
+	_, err = s.Mirror(Repository{"a", "u"})
+	assert.ErrorContains(t, err, "blocks u")
 }

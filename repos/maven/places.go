@@ -25,7 +25,11 @@ func openStores(config Config, declared *declarations) (*stores, error) {
 	if err != nil {
 		return nil, err
 	}
-	places, access := placesOf(config.Sources, settings, declared), config.Access
+	places, err := placesOf(config.Sources, settings, declared)
+	if err != nil {
+		return nil, err
+	}
+	access := config.Access
 	var reached []mavensettings.Repository
 	for i := range places {
 		p := &places[i]
@@ -51,11 +55,13 @@ func openStores(config Config, declared *declarations) (*stores, error) {
 	return s, nil
 }
 
-func placesOf(sources Sources, settings *mavensettings.Settings, declared *declarations) (places []place) {
+func placesOf(sources Sources, settings *mavensettings.Settings, declared *declarations) (places []place, err error) {
 	remote := slices.Concat(sources.Releases, sources.Snapshots)
 	if local := sources.Local; local != "" || len(remote) == 0 {
 		if local == "" || local == DefaultLocal {
-			local = settings.LocalRepository()
+			if local, err = settings.LocalRepository(); err != nil {
+				return nil, err
+			}
 		}
 		places = append(places, place{mavensettings.Repository{URL: local}, true, true, true})
 	}
@@ -80,7 +86,7 @@ func placesOf(sources Sources, settings *mavensettings.Settings, declared *decla
 			places = append(places, place{each.Repository, each.Releases, each.Snapshots && !sources.ReleasesOnly, false})
 		}
 	}
-	return places
+	return places, nil
 }
 
 const centralURL = "https://repo.maven.apache.org/maven2"
