@@ -8,6 +8,7 @@ import (
 	"io"
 
 	"github.com/caprepo/caprepo/api"
+	"github.com/caprepo/caprepo/internal/digest"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/location"
 	"github.com/caprepo/caprepo/internal/mavenlayout"
@@ -38,6 +39,14 @@ func (s *store) checksum(ctx context.Context, path string) (api.Digests, error) 
 type revision struct {
 	data      []byte
 	unchanged condition
+}
+
+// is reports whether the file had a content, where nil stands for no file.
+func (r revision) is(content *io.SectionReader) bool {
+	if r.data == nil || content == nil {
+		return r.data == nil && content == nil
+	}
+	return digest.Has(content, digest.Text(string(r.data)))
 }
 
 // metadata reads a metadata file as it is now. One that does not exist is empty.

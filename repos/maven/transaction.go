@@ -13,6 +13,7 @@ import (
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/atomicfile"
 	"github.com/caprepo/caprepo/internal/digest"
+	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/fetch"
 	"github.com/caprepo/caprepo/internal/mavenlayout"
 	"github.com/caprepo/caprepo/progress"
@@ -171,13 +172,18 @@ func (tx *transaction) replace(ctx context.Context, path string, content, previo
 	err := put(ctx, content, only)
 	if !isRefusal(err) {
 		tx.undo = append(tx.undo, func(ctx context.Context) error {
-			switch {
-			case err != nil && isMetadata(path) && tx.stillHolds(ctx, path, previous):
-				return nil
-			case previous == nil:
+			var only condition
+			if isMetadata(path) {
+				now, readErr := tx.unlessChangedByOthers(ctx, path, content, previous)
+				if readErr != nil || err != nil && now.is(previous) {
+					return readErr
+				}
+				only = now.unchanged
+			}
+			if previous == nil {
 				return tx.removeWithChecksums(ctx, path)
 			}
-			if err := put(ctx, previous, condition{}); err != nil {
+			if err := put(ctx, previous, only); err != nil {
 				return err
 			}
 			return tx.writeChecksums(ctx, path, previous, nil)
@@ -189,13 +195,17 @@ func (tx *transaction) replace(ctx context.Context, path string, content, previo
 	return tx.writeChecksums(ctx, path, content, nil)
 }
 
-// stillHolds reports whether a write that failed left a small file as it was.
-func (tx *transaction) stillHolds(ctx context.Context, path string, previous *io.SectionReader) bool {
-	data, _, err := tx.read(ctx, path)
-	if previous == nil {
-		return errors.Is(err, api.ErrNotFound)
+// unlessChangedByOthers reads metadata that is to be taken back. It fails if that is neither what this
+// transaction found nor what it wrote, as another machine's versions would then be lost with it.
+func (tx *transaction) unlessChangedByOthers(ctx context.Context, path string, written, previous *io.SectionReader) (revision, error) {
+	_, now, err := tx.metadata(ctx, path)
+	switch {
+	case errors.Is(err, api.ErrInvalid): // the upload was cut short
+		return now, nil
+	case err == nil && now.data != nil && !now.is(written) && !now.is(previous):
+		return now, errs.Newf(api.ErrConflict, "%s has been changed by another writer", tx.display(path))
 	}
-	return err == nil && digest.Has(previous, digest.Text(string(data)))
+	return now, err
 }
 
 func isMetadata(path string) bool {

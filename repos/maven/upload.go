@@ -5,6 +5,7 @@ import (
 	"context"
 	"io"
 	"path/filepath"
+	"regexp"
 	"strings"
 
 	"github.com/caprepo/caprepo/api"
@@ -79,15 +80,17 @@ func identify(ctx context.Context, upload api.Upload, content *io.SectionReader,
 	return p, err
 }
 
+var compressedTar = regexp.MustCompile(`\.tar\.(gz|bz2|xz|zst|lz|lz4|lzma|snappy|br|z)$`)
+
 func extensionOf(fileName string) string {
-	name := filepath.Base(fileName)
-	if tar := strings.LastIndex(name, ".tar."); tar >= 0 {
-		return name[tar+1:]
+	name := strings.ToLower(filepath.Base(fileName))
+	if compressed := compressedTar.FindString(name); compressed != "" {
+		return compressed[1:]
 	} else if name == "pom.xml" {
 		return "pom"
 	}
 	// The end of a bare app-1.0 is no extension.
-	if extension := strings.ToLower(strings.TrimPrefix(filepath.Ext(name), ".")); strings.Trim(extension, "0123456789") != "" && !strings.Contains(extension, "-") {
+	if extension := strings.TrimPrefix(filepath.Ext(name), "."); strings.Trim(extension, "0123456789") != "" && !strings.Contains(extension, "-") {
 		return extension
 	}
 	return ""
@@ -118,7 +121,10 @@ func (p *parcel) open(name string) (*jar.Jar, *api.Resource, error) {
 	archive, err := jar.New(p.content, p.content.Size(), name)
 	if err != nil && p.Extension != "" {
 		r := &api.Resource{}
-		r.Name, r.Version = bundle.SplitFileName(strings.TrimSuffix(name, "."+p.Extension) + ".jar")
+		if stem := len(name) - len(p.Extension) - 1; stem >= 0 && strings.EqualFold(name[stem:], "."+p.Extension) {
+			name = name[:stem]
+		}
+		r.Name, r.Version = bundle.SplitFileName(name + ".jar")
 		return nil, r, nil
 	} else if err != nil {
 		return nil, nil, err

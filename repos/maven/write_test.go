@@ -100,6 +100,35 @@ func TestMetadataThatChangesMeanwhileIsMergedAgain(t *testing.T) {
 	assert.Equal(t, "5", m.Release)
 }
 
+func TestTakingBackSparesWhatAnotherMachineDeployedMeanwhile(t *testing.T) {
+	t.Parallel()
+	for _, failing := range []string{"maven-metadata.xml", "maven-metadata.xml.sha1"} {
+		for _, earlier := range [][]string{nil, {"1"}} {
+			server := startDAV(t)
+			rival := open(t, at(t, server.dir))
+			for _, v := range earlier {
+				put(t, rival, upload(t, "g:a:"+v, ""))
+			}
+			server.intercept = func(r *http.Request) int {
+				if r.Method != http.MethodPut || !strings.HasSuffix(r.URL.Path, failing) {
+					return 0
+				}
+				server.intercept = nil
+				_, err := api.Put(r.Context(), rival, upload(t, "g:a:3", ""))
+				assert.NoError(t, err)
+				return http.StatusInternalServerError
+			}
+			repo := open(t, at(t, server.URL))
+			_, err := api.Put(t.Context(), repo, upload(t, "g:a:2", ""))
+			require.ErrorIs(t, err, api.ErrUnavailable)
+			assert.Equal(t, "3", find(t, repo, "g:a").Version.String(), failing)
+
+			put(t, repo, upload(t, "g:a:2", ""))
+			assert.Equal(t, append(earlier, "2", "3"), metadata(t, server.dir, "g/a/maven-metadata.xml").Versions, failing)
+		}
+	}
+}
+
 func TestDamagedMetadataIsNotOverwritten(t *testing.T) {
 	t.Parallel()
 	dir := t.TempDir()
@@ -174,6 +203,11 @@ func TestWhereCoordinatesAndPOMComeFrom(t *testing.T) {
 		{bundle, api.Upload{}, "acme", "acme:com.acme.api:2.0.0-SNAPSHOT", "acme"},
 		{plainJar(""), api.Upload{FileName: "tool-1.0-rc1.jar"}, "acme", "acme:tool:1.0-rc1", "tool"},
 		{[]byte("text"), api.Upload{FileName: "site.tar.gz", Name: "g:site:4"}, "", "g:site:tar.gz:4", "<packaging>tar.gz<"},
+		{[]byte("text"), api.Upload{FileName: "site-4.TAR.GZ"}, "g", "g:site:tar.gz:4", "<packaging>tar.gz<"},
+		{plainJar(""), api.Upload{FileName: "org.tar.utils-1.0.jar"}, "g", "g:org.tar.utils:1.0", "<packaging>jar<"},
+		{plainJar(""), api.Upload{FileName: "org.tar.jar", Version: "1"}, "g", "g:org.tar:1", "<packaging>jar<"},
+		{[]byte("text"), api.Upload{FileName: "site-4.ZIP"}, "g", "g:site:zip:4", "<packaging>zip<"},
+		{[]byte(given), api.Upload{FileName: "POM.XML"}, "", "given:name:pom:3", "<!-- given -->"},
 		{[]byte(given), api.Upload{FileName: "pom.xml"}, "", "given:name:pom:3", "<!-- given -->"},
 		{plainJar(""), api.Upload{FileName: "tool-1.0.jar"}, "", "", ""},
 		{plainJar(""), api.Upload{Name: "g:a", Version: ".."}, "", "", ""},
