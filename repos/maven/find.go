@@ -95,6 +95,9 @@ func (repo *repository) findAmong(ctx context.Context, s search.Search, versions
 			return []*api.Resource{r}, nil
 		}
 	}
+	if listed && len(lacking) > 0 {
+		progress.Warn(ctx, "%s lists %s, but has no file for it", repo.Name(), versions[0].At(lacking[0]))
+	}
 	return nil, nil
 }
 

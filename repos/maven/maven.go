@@ -47,7 +47,7 @@ type Sources struct {
 	Search string
 	// MaxAge is how long metadata is used without asking its server whether it has changed.
 	MaxAge time.Duration
-	// RequireChecksums refuses a download that has no checksum file. Otherwise that is a warning.
+	// RequireChecksums refuses a server's file that has no checksum file, even from the cache. Otherwise that is a warning.
 	RequireChecksums bool
 }
 

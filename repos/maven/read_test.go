@@ -150,6 +150,42 @@ func TestChecksumFiles(t *testing.T) {
 	assert.ErrorIs(t, failure(t, open(t, strict), "g:a:1"), api.ErrChecksum)
 }
 
+func TestTheCacheIsNoWayAroundRequiredChecksums(t *testing.T) {
+	t.Parallel()
+	server, jar := startDAV(t), plainJar("")
+	path := lay(t, server.dir, "g:a:1", jar)
+	config := at(t, server.URL)
+	content(t, open(t, config), "g:a:1")
+
+	config.Sources.RequireChecksums = true
+	offline := config
+	offline.Access.Offline = true
+	assert.ErrorIs(t, failure(t, open(t, config), "g:a:1"), api.ErrChecksum)
+	assert.ErrorIs(t, failure(t, open(t, offline), "g:a:1"), api.ErrOffline)
+	server.answer("", "", http.StatusServiceUnavailable)
+	assert.ErrorIs(t, failure(t, open(t, config), "g:a:1"), api.ErrUnavailable)
+
+	server.answer("none", "", 0)
+	require.NoError(t, os.WriteFile(path+".sha256", []byte(digest.Text(string(jar))), 0o666))
+	assert.Equal(t, jar, content(t, open(t, config), "g:a:1"))
+	server.asked()
+	assert.Equal(t, jar, content(t, open(t, config), "g:a:1"))
+	assert.Equal(t, jar, content(t, open(t, offline), "g:a:1"))
+	assert.Empty(t, server.asked())
+}
+
+func TestAListedVersionIsNotPassedOverInSilence(t *testing.T) {
+	t.Parallel()
+	config := at(t, t.TempDir())
+	lay(t, config.Sources.Releases[0], "g:a:1", plainJar(""))
+	config.List.Coordinates = []string{"g:a:2"}
+	ctx, warnings := testkit.Warnings(t)
+	r, err := api.Find(ctx, open(t, config), search.MustParse("g:a"))
+	require.NoError(t, err)
+	assert.Equal(t, "g:a 1", r.String())
+	assert.Contains(t, fmt.Sprint(warnings()), "lists g:a:2, but has no file for it")
+}
+
 func TestACoordinatesFileIsAnalysedOnce(t *testing.T) {
 	t.Parallel()
 	server := startDAV(t)

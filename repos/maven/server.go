@@ -127,20 +127,36 @@ func (s *server) fetch(ctx context.Context, file artifact, known api.Digests, fr
 	if fresh {
 		return s.download(ctx, file, known, unlessProven)
 	}
-	if path, _, ok := memory.Blob(cmp.Or(known.SHA256, s.stamp(file)), api.Digests{}); ok {
+	if path, ok := s.cached(url, cmp.Or(known.SHA256, s.stamp(file))); ok {
 		return path, nil
 	}
 	path, err := s.download(ctx, file, known, ifChanged)
-	if errors.Is(err, api.ErrOffline) {
+	if errors.Is(err, api.ErrOffline) && s.requireChecksums {
+		return "", errs.Newf(api.ErrOffline, "offline, and the cache has no copy of %s that is known to fit a checksum file", location.Redact(url))
+	} else if errors.Is(err, api.ErrOffline) {
 		return "", errs.Newf(api.ErrOffline, "offline, and %s is not in the cache", location.Redact(url))
 	}
 	if last := memory.Answer(url); errors.Is(err, api.ErrUnavailable) && known.SHA256 == "" && !strict.Is(ctx) {
-		if path, _, ok := memory.Blob(last.SHA256, api.Digests{}); ok {
+		if path, ok := s.cached(url, last.SHA256); ok {
 			progress.Warn(ctx, "%v; using the copy of %s, which may be stale", err, last.Checked.Format("2006-01-02 15:04"))
 			return path, nil
 		}
 	}
 	return path, err
+}
+
+func verifiedKey(url string) string { return "maven verified 1 " + url }
+
+// cached returns the copy of a file that has a digest. Where checksums are required it must have met one,
+// since the cache is shared with repositories that do not require them.
+func (s *server) cached(url, sha256 string) (path string, ok bool) {
+	if s.requireChecksums {
+		if verified, _ := s.fetcher.Cache().Recall(verifiedKey(url)); string(verified) != sha256 {
+			return "", false
+		}
+	}
+	path, _, ok = s.fetcher.Cache().Blob(sha256, api.Digests{})
+	return path, ok
 }
 
 func isHTML(file artifact) bool { return strings.HasPrefix(file.Ext(), "htm") }
@@ -161,15 +177,16 @@ func (s *server) download(ctx context.Context, file artifact, known api.Digests,
 		return "", err
 	}
 	unchecked := promised == api.Digests{}
+	if unchecked && s.requireChecksums {
+		return "", cmp.Or(s.probe(ctx, url), errs.Newf(api.ErrChecksum, "%s has no checksum file, and one is required", location.Redact(url)))
+	}
 	request := fetch.Request{URL: url, Digests: promised, Refresh: when == always || when == unlessProven && unchecked}
 	if last := memory.Answer(url); when == always && last.SHA256 != "" { // without validators, the server sends it all
 		_ = memory.SetAnswer(url, cache.Answer{SHA256: last.SHA256, Checked: last.Checked})
 	}
 	request.WebPage = isHTML(file)
 	request.Check = func(fetch.File) error {
-		if unchecked && s.requireChecksums {
-			return errs.Newf(api.ErrChecksum, "%s has no checksum file, and one is required", location.Redact(url))
-		} else if unchecked && !file.IsPOM() {
+		if unchecked && !file.IsPOM() {
 			progress.Warn(ctx, "%s has no checksum file, so it could not be verified", location.Redact(url))
 		}
 		return nil
@@ -177,6 +194,9 @@ func (s *server) download(ctx context.Context, file artifact, known api.Digests,
 	local, err := s.fetcher.Get(ctx, request)
 	if err != nil {
 		return "", err
+	}
+	if s.requireChecksums {
+		memory.Remember(verifiedKey(url), []byte(local.Sum.Digests.SHA256))
 	}
 	if !unchecked {
 		err = memory.SetAnswer(url, cache.Answer{SHA256: local.Sum.Digests.SHA256, Checked: time.Now()})
