@@ -6,10 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 	"sync"
 
 	"github.com/caprepo/caprepo/api"
@@ -24,6 +22,10 @@ const (
 	maxParents = 64
 	maxImports = 32 // nested
 )
+
+// ErrMissing says that the source answered, and lacks something that a POM needs. It is not
+// api.ErrNotFound, which would pass for the absence of that POM.
+var ErrMissing = errors.New("missing dependency")
 
 // Source is where POMs come from. Its methods are called from several goroutines.
 type Source interface {
@@ -71,6 +73,15 @@ func ReadFile(path string) (*File, error) {
 // Model returns the effective POM of an artifact. It fails with api.ErrNotFound only if that very POM is missing.
 func (b *Builder) Model(ctx context.Context, of mavenlayout.Artifact) (*Model, error) {
 	return b.model(ctx, of, nil)
+}
+
+// ModelOf is [Builder.Model] for a dependency, whose version may be a range.
+func (b *Builder) ModelOf(ctx context.Context, d Dependency) (*Model, error) {
+	a, err := b.pick(ctx, d, nil)
+	if err != nil {
+		return nil, err
+	}
+	return b.Model(ctx, a)
 }
 
 // Project returns the effective form of a POM that the caller holds.
@@ -141,7 +152,7 @@ func (b *Builder) inherit(lineage []*File) (own map[string]string, dependencies,
 	own = map[string]string{}
 	for _, f := range slices.Backward(lineage) {
 		var declared, managing []Dependency
-		for i, part := range slices.Insert(f.activeProfiles(b.system), 0, f.root) {
+		for i, part := range f.activeParts(b.system) {
 			maps.Copy(own, properties(part))
 			declared = merge(declared, f.dependencies(part.First("dependencies")), true)
 			if more := f.dependencies(part.First("dependencyManagement", "dependencies")); i == 0 {
@@ -159,72 +170,12 @@ func (b *Builder) inherit(lineage []*File) (own map[string]string, dependencies,
 	return own, dependencies, managed
 }
 
-func (b *Builder) lineage(ctx context.Context, f *File) ([]*File, error) {
-	lineage := []*File{f}
-	for f.root.First("parent") != nil {
-		parent, err := b.parent(ctx, f)
-		switch {
-		case err != nil:
-			return nil, err
-		case slices.ContainsFunc(lineage, func(child *File) bool { return child.Name == parent.Name }):
-			return nil, errs.Invalidf("%s is its own ancestor", parent.Name)
-		case len(lineage) > maxParents:
-			return nil, errs.Newf(api.ErrLimit, "%s has more than %d parents", lineage[0].Name, maxParents)
-		}
-		f, lineage = parent, append(lineage, parent)
-	}
-	return lineage, nil
-}
-
-func (b *Builder) parent(ctx context.Context, child *File) (*File, error) {
-	n := child.root.First("parent")
-	d := Dependency{Group: n.Value("groupId"), Artifact: n.Value("artifactId"), Version: n.Value("version"), Type: "pom", Where: child.where(n)}
-	if f := child.parentBeside(d); f != nil {
-		return f, nil
-	} else if d.Group == "" || d.Artifact == "" || d.Version == "" {
-		return nil, errs.Invalidf("%s: the parent %s is not at its relativePath, and needs a groupId, an artifactId and a version to be looked up", d.Where, d.Artifact)
-	}
-	d.Version = newInterpolator([]*File{child}, properties(child.root), b.user, nil).expand(d.Version)
-	wanted, err := b.pick(ctx, d, nil)
-	if err != nil {
-		return nil, err
-	}
-	f, err := b.file(ctx, wanted)
-	return f, required(err, d, "parent")
-}
-
-// parentBeside returns the POM at a project's relativePath, if that is the parent which it names.
-// As for bnd, the group and the version may then be left out.
-func (f *File) parentBeside(d Dependency) *File {
-	relative := "../pom.xml"
-	if n := f.root.First("parent", "relativePath"); n != nil {
-		relative = n.Text
-	}
-	if f.Dir == "" || relative == "" {
-		return nil
-	}
-	path := filepath.Join(f.Dir, filepath.FromSlash(strings.ReplaceAll(relative, `\`, "/")))
-	if info, err := os.Stat(path); err == nil && info.IsDir() {
-		path = filepath.Join(path, "pom.xml")
-	}
-	parent, err := ReadFile(path)
-	if err != nil {
-		return nil
-	}
-	s := parent.Summary()
-	v, _ := version.Maven.Parse(s.Version)
-	versions, err := version.Maven.ParseRange(d.Version)
-	if s.Group == cmp.Or(d.Group, s.Group) && s.Artifact == d.Artifact && (strings.Contains(d.Version, "${") || err == nil && versions.Contains(v)) {
-		return parent
-	}
-	return nil
-}
-
-// required words the failure to get a POM that another cannot do without. A missing one is not "not
-// found", which would pass for the absence of the POM that was asked for.
-func required(err error, d Dependency, role string) error {
+// required words the failure to get a POM that f cannot do without.
+func (f *File) required(err error, d Dependency, role string) error {
 	if errors.Is(err, api.ErrNotFound) {
-		return errs.Newf(api.ErrUnavailable, "%s: the %s %s:%s:%s is in no repository; add the one that has it", d.Where, role, d.Group, d.Artifact, d.Version)
+		child := f.Summary()
+		return errs.Newf(ErrMissing, "%s: %s:%s:%s needs the %s %s:%s:%s, which is in no repository; add the repository that has it",
+			d.Where, child.Group, child.Artifact, child.Version, role, d.Group, d.Artifact, d.Version)
 	} else if err != nil {
 		return fmt.Errorf("%s: the %s %s:%s:%s: %w", d.Where, role, d.Group, d.Artifact, d.Version, err)
 	}
@@ -245,7 +196,7 @@ func (b *Builder) withImports(ctx context.Context, managed []Dependency, importe
 		}
 		bom, err := b.model(ctx, wanted, importers)
 		if err != nil {
-			return nil, required(err, d, "imported POM")
+			return nil, importers[len(importers)-1].required(err, d, "imported POM")
 		}
 		imported = append(imported, bom.Managed...)
 	}

@@ -15,6 +15,7 @@ import (
 const (
 	maxNesting   = 64
 	maxValueSize = 64 << 10
+	maxTotalSize = 16 << 20 // of all that replaces properties in one project
 )
 
 var reference = regexp.MustCompile(`\$\{(.+?)\}`)
@@ -26,6 +27,7 @@ type interpolator struct {
 	own, user, system map[string]string
 	expanded          map[string]string
 	open              []string
+	total             int
 	err               error
 }
 
@@ -42,6 +44,9 @@ func (in *interpolator) expand(text string) string {
 		value, known := in.property(written[2 : len(written)-1])
 		if size += len(value); size > maxValueSize {
 			in.fail(errs.ErrLimit, "%s makes a value longer than the limit of %d KiB", written, maxValueSize>>10)
+		}
+		if in.total += len(value); in.total > maxTotalSize {
+			in.fail(errs.ErrLimit, "the values of its properties add up to more than the limit of %d MiB", maxTotalSize>>20)
 		}
 		if !known || in.err != nil {
 			return written
@@ -136,10 +141,6 @@ func (in *interpolator) summary() Summary {
 		if name := cmp.Or(license.Value("name"), license.Value("url")); name != "" {
 			s.Licenses = append(s.Licenses, in.expand(name))
 		}
-	}
-	for _, n := range in.lineage[0].root.All("repositories", "repository") {
-		enabled := func(kind string) bool { return in.expand(n.Value(kind, "enabled")) != "false" }
-		s.Repositories = append(s.Repositories, Repository{in.expand(n.Value("id")), in.expand(n.Value("url")), enabled("releases"), enabled("snapshots")})
 	}
 	return s
 }

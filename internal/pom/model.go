@@ -41,13 +41,6 @@ type Summary struct {
 	Group, Artifact, Version, Packaging string
 	Description                         string
 	Licenses                            []string
-	Repositories                        []Repository
-}
-
-// Repository is a repository that a POM names.
-type Repository struct {
-	ID, URL             string
-	Releases, Snapshots bool
 }
 
 // Summary reads what the file tells without its parents. A property that it does not define stays as written.

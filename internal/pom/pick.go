@@ -7,7 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/mavenlayout"
 	"github.com/caprepo/caprepo/version"
@@ -81,7 +80,7 @@ func (b *Builder) candidates(ctx context.Context, d Dependency) ([]version.Versi
 		return !wanted.Contains(v) || d.Version == "RELEASE" && a.At(v.String()).IsSnapshot()
 	})
 	if len(candidates) == 0 {
-		return nil, errs.Newf(api.ErrUnavailable, "%s: no repository has a version of %s in %s", d.Where, a.Coordinates, d.Version)
+		return nil, errs.Newf(ErrMissing, "%s: no repository has a version of %s in %s; add the repository that has one", d.Where, a.Coordinates, d.Version)
 	}
 	return candidates, nil
 }

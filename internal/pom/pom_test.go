@@ -120,14 +120,14 @@ func TestFlawsAreErrors(t *testing.T) {
 		kind error
 		text string
 	}{
-		{shelf{"root:1": on("a:1"), "a:1": childOf("p", "1")}, api.ErrUnavailable, "a-1.pom:1: the parent g:p:1 is in no repository"},
-		{shelf{"root:1": on("a:1"), "a:1": managing("bom:1" + imported)}, api.ErrUnavailable, "the imported POM g:bom:1"},
+		{shelf{"root:1": on("a:1"), "a:1": childOf("p", "1")}, ErrMissing, "a-1.pom:1: g:a:1 needs the parent g:p:1, which is in no repository"},
+		{shelf{"root:1": on("a:1"), "a:1": managing("bom:1" + imported)}, ErrMissing, "the imported POM g:bom:1"},
 		{shelf{"root:1": on("a:1"), "a:1": "\n" + on("b:${none}")}, api.ErrInvalid, "a-1.pom:2: the property none is not defined"},
 		{shelf{"root:1": on("a:1 <scope>${none}</scope>")}, api.ErrInvalid, "none is not defined"},
 		{shelf{"root:1": on("a:${env.SECRET}")}, api.ErrInvalid, "env.SECRET is not defined"},
 		{shelf{"root:1": on("a:")}, api.ErrInvalid, "has no version"},
 		{shelf{"root:1": on("a:..")}, api.ErrInvalid, "cannot be the version"},
-		{shelf{"root:1": on("a:[5,)"), "a:1": ""}, api.ErrUnavailable, "no repository has a version"},
+		{shelf{"root:1": on("a:[5,)"), "a:1": ""}, ErrMissing, "no repository has a version"},
 		{shelf{"root:1": on("a:[1]", "b:1"), "b:1": on("a:[2]"), "a:1": "", "a:2": ""}, api.ErrConflict, "[1] (root-1.pom:1), [2] (b-1.pom:1)"},
 		{shelf{"root:1": "<properties><a>${b}</a><b>${a}</b></properties>" + on("a:${a}")}, api.ErrInvalid, "a > b > a"},
 		{shelf{"root:1": childOf("p", "1"), "p:1": childOf("root", "1")}, api.ErrInvalid, "its own ancestor"},
@@ -135,6 +135,7 @@ func TestFlawsAreErrors(t *testing.T) {
 		{shelf{"root:1": on("a:1"), "a:1": movedTo("b"), "b:1": movedTo("a")}, api.ErrLimit, "in a circle"},
 		{ancestors, api.ErrLimit, "more than 64 parents"},
 		{shelf{"root:1": "<properties>" + bomb + "</properties>" + on("a:${p60}")}, api.ErrLimit, "64 KiB"},
+		{shelf{"root:1": "<properties>" + bomb + "</properties>" + managing(slices.Repeat([]string{"a:${p12}"}, 600)...)}, api.ErrLimit, "16 MiB"},
 		{shelf{"root:1": "<properties>" + bomb + "</properties>" + on("a:${p99}")}, api.ErrLimit, "64 deep"},
 	} {
 		_, err := graph(t.Context(), c.shelf)

@@ -31,6 +31,11 @@ func systemProperties(given map[string]string) map[string]string {
 	return system
 }
 
+// activeParts returns the project and then its active profiles, each of which overrides those before it.
+func (f *File) activeParts(system map[string]string) []*xmlscan.Node {
+	return slices.Insert(f.activeProfiles(system), 0, f.root)
+}
+
 // activeProfiles returns those whose conditions all hold or, if there is none, those active by default.
 func (f *File) activeProfiles(system map[string]string) (active []*xmlscan.Node) {
 	var byDefault []*xmlscan.Node

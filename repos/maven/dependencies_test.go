@@ -1,10 +1,12 @@
 package maven_test
 
 import (
+	"cmp"
 	"fmt"
 	"io"
 	"net/http"
 	"net/http/httptest"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -46,7 +48,7 @@ func TestTransitiveThroughAChain(t *testing.T) {
 	}
 
 	_, err = transitive(t, local, "g:left")
-	assert.ErrorIs(t, err, api.ErrUnavailable)
+	assert.ErrorIs(t, err, maven.ErrMissingDependency)
 	assert.ErrorContains(t, err, "left-1.pom:2: the dependency g:deep:1 is not in")
 	_, err = transitive(t, chain, "g:none:1")
 	assert.ErrorIs(t, err, api.ErrNotFound)
@@ -138,4 +140,115 @@ func TestPOMRepository(t *testing.T) {
 	assert.ErrorContains(t, err, "pom.xml:3: the dependency g:a:7 is not in")
 	_, err = export(func(c *maven.POMConfig) { c.POMs = []string{"typo.xml"} })
 	assert.ErrorIs(t, err, api.ErrInvalid)
+}
+
+func childOf(name string) string {
+	return "<parent><groupId>g</groupId><artifactId>" + name + "</artifactId><version>1</version></parent>"
+}
+
+func TestWhatAPOMNeedsIsMissingOrOutOfReach(t *testing.T) {
+	t.Parallel()
+	bom := "<dependencyManagement>" + dependingOn(t, "g:gone:1 <type>pom</type><scope>import</scope>") + "</dependencyManagement>"
+	for body, message := range map[string]string{
+		childOf("gone"):               "lib-2.pom:1: g:lib:2 needs the parent g:gone:1, which is in no repository; add the repository that has it",
+		bom:                           "lib-2.pom:2: g:lib:2 needs the imported POM g:gone:1, which is in no repository",
+		dependingOn(t, "g:gone:1"):    "lib-2.pom:2: the dependency g:gone:1 is not in",
+		dependingOn(t, "g:gone:[1,)"): "lib-2.pom:2: no repository has a version of g:gone in [1,)",
+	} {
+		server, older := startDAV(t), t.TempDir()
+		project(t, older, "g:lib:1")
+		project(t, server.dir, "g:app:1", "g:lib:2")
+		lay(t, server.dir, "g:lib:2", plainJar(""))
+		lay(t, server.dir, "g:lib:pom:2", pomOf(parse(t, "g:lib:2"), body))
+		ask := func() (ofTransitive, ofChain error) {
+			fallback := open(t, at(t, older))
+			_, ofTransitive = transitive(t, views.Chain("both", open(t, at(t, server.URL)), fallback), "g:app:1")
+			made, err := maven.NewPOM(maven.POMConfig{
+				List: maven.List{Coordinates: []string{"g:app:1"}}, Sources: maven.Sources{Releases: []string{server.URL}}, Access: testkit.Access(t),
+			})
+			require.NoError(t, err)
+			return ofTransitive, failure(t, views.FirstHit("both", made, fallback), "g:lib")
+		}
+
+		ofTransitive, ofChain := ask()
+		assert.ErrorIs(t, ofTransitive, api.ErrNotFound, message)
+		assert.NotErrorIs(t, ofChain, api.ErrNotFound, "a caller would go on to the next repository")
+		for _, err := range []error{ofTransitive, ofChain} {
+			assert.ErrorIs(t, err, maven.ErrMissingDependency, message)
+			assert.NotErrorIs(t, err, api.ErrUnavailable, message)
+			assert.ErrorContains(t, err, message)
+		}
+
+		server.intercept = func(r *http.Request) int {
+			if strings.Contains(r.URL.Path, "/gone/") {
+				return http.StatusServiceUnavailable
+			}
+			return 0
+		}
+		ofTransitive, ofChain = ask()
+		for _, err := range []error{ofTransitive, ofChain} {
+			assert.ErrorIs(t, err, api.ErrUnavailable, message)
+			assert.NotErrorIs(t, err, maven.ErrMissingDependency, message)
+			assert.NotErrorIs(t, err, api.ErrNotFound, message)
+		}
+	}
+}
+
+func dependenciesOf(t *testing.T, config maven.POMConfig) ([]string, error) {
+	config.Access, config.Sources.Local = testkit.Access(t), cmp.Or(config.Sources.Local, t.TempDir())
+	repo, err := maven.NewPOM(config)
+	require.NoError(t, err)
+	all, err := api.Export(t.Context(), repo)
+	return testkit.Names(all), err
+}
+
+func TestAModuleHasTheRepositoriesOfItsParentAndProfiles(t *testing.T) {
+	t.Parallel()
+	server, displaced, dir := startDAV(t), startDAV(t), t.TempDir()
+	project(t, server.dir, "g:a:1")
+	naming := func(url string) string {
+		return "<repositories><repository><id>r</id><url>" + url + "</url></repository></repositories>"
+	}
+	for _, c := range []struct{ parent, module string }{
+		{naming(server.URL), ""},
+		{naming("${given}"), ""},
+		{"<properties><own>" + server.URL + "</own></properties>", naming("${own}")},
+		{naming(displaced.URL), "<profiles><profile><activation><jdk>17</jdk></activation>" + naming(server.URL) + "</profile></profiles>"},
+	} {
+		testkit.Write(t, dir, "pom.xml", pomOf(parse(t, "g:parent:1"), c.parent))
+		module := testkit.Write(t, dir, "app/pom.xml", pomOf(parse(t, "g:app:1"), childOf("parent")+c.module+dependingOn(t, "g:a:1")))
+		found, err := dependenciesOf(t, maven.POMConfig{POMs: []string{module}, Properties: map[string]string{"given": server.URL}})
+		assert.NoError(t, err, c)
+		assert.Equal(t, []string{"g:a 1"}, found, c)
+	}
+	assert.Empty(t, displaced.asked())
+}
+
+func TestTheParentBesideAModule(t *testing.T) {
+	t.Parallel()
+	local, dir := t.TempDir(), t.TempDir()
+	project(t, local, "g:a:1")
+	project(t, local, "g:parent:1", "g:a:1")
+	module := testkit.Write(t, dir, "app/pom.xml", pomOf(parse(t, "g:app:1"), childOf("parent")))
+	config := maven.POMConfig{POMs: []string{module}, Sources: maven.Sources{Local: local}}
+
+	testkit.Write(t, dir, "pom.xml", pomOf(parse(t, "g:parent:2"), ""))
+	found, err := dependenciesOf(t, config)
+	require.NoError(t, err)
+	assert.Equal(t, []string{"g:a 1"}, found, "another version is not the parent")
+
+	broken := testkit.Write(t, dir, "pom.xml", pomOf(parse(t, "g:parent:1"), "<dependencies>"))
+	_, err = dependenciesOf(t, config)
+	assert.ErrorIs(t, err, api.ErrInvalid, "an installed copy does not hide a slip of the pen")
+	assert.ErrorContains(t, err, broken+":1")
+}
+
+func TestARangeOfAProjectWithoutAJarCountsAsAPOM(t *testing.T) {
+	t.Parallel()
+	local := t.TempDir()
+	project(t, local, "g:a:1")
+	lay(t, local, "g:distro:pom:1.5", pomOf(parse(t, "g:distro:1.5"), "<packaging>pom</packaging>"+dependingOn(t, "g:a:1")))
+	found, err := dependenciesOf(t, maven.POMConfig{List: maven.List{Coordinates: []string{"g:distro:[1,2)"}}, Sources: maven.Sources{Local: local}})
+	require.NoError(t, err)
+	assert.Equal(t, []string{"g:a 1"}, found)
 }

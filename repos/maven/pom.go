@@ -42,7 +42,7 @@ type declarations struct {
 }
 
 // NewPOM returns a read-only repository that can be listed, exported, refreshed and asked for providers.
-// The dependencies are downloaded on first use, and one that cannot be found is an error.
+// The dependencies are downloaded on first use, and one that cannot be found is [ErrMissingDependency].
 func NewPOM(config POMConfig) (api.Repository, error) {
 	if err := config.check(); err != nil {
 		return nil, err
@@ -57,7 +57,7 @@ func NewPOM(config POMConfig) (api.Repository, error) {
 			return nil, err
 		}
 		roots.poms, shown = append(roots.poms, u), append(shown, location.Display(u.String()))
-		declared.repositories = append(declared.repositories, repositoriesOf(u)...)
+		declared.repositories = append(declared.repositories, repositoriesOf(u, config.Properties)...)
 	}
 	declared.location = strings.Join(shown, ", ")
 	repo, err := newRepository(Config{Name: config.Name, Dir: config.Dir, Sources: config.Sources, List: config.List, Access: config.Access}, "pom", &declared)
@@ -89,7 +89,7 @@ func (config POMConfig) check() error {
 }
 
 // repositoriesOf returns those that a POM on this machine names. Its flaws are reported at first use.
-func repositoriesOf(u *url.URL) (named []mavensettings.Declared) {
+func repositoriesOf(u *url.URL, properties map[string]string) (named []mavensettings.Declared) {
 	path, local := location.Path(u.String())
 	if !local {
 		return nil
@@ -98,8 +98,8 @@ func repositoriesOf(u *url.URL) (named []mavensettings.Declared) {
 	if err != nil {
 		return nil
 	}
-	for _, r := range f.Summary().Repositories {
-		if _, err := location.Parse(r.URL, f.Dir); err == nil && !strings.Contains(r.URL, "${") {
+	for _, r := range f.Repositories(properties) {
+		if _, err := location.Parse(r.URL, f.Dir); err == nil {
 			named = append(named, mavensettings.Declared{Repository: mavensettings.Repository{ID: r.ID, URL: r.URL}, Releases: r.Releases, Snapshots: r.Snapshots})
 		}
 	}

@@ -29,6 +29,14 @@ type roots struct {
 }
 
 func (r *roots) members(ctx context.Context, fresh bool) ([]located, error) {
+	files, err := r.dependencies(ctx, fresh)
+	if errors.Is(err, ErrMissingDependency) && len(r.config.Sources.Releases) == 0 {
+		err = fmt.Errorf("%w, to the POM or with the key releases (Maven Central too is asked only if it is named)", err)
+	}
+	return files, err
+}
+
+func (r *roots) dependencies(ctx context.Context, fresh bool) ([]located, error) {
 	builder := pom.NewBuilder(storeSource{r.repo.stores, fresh}, r.config.Properties)
 	requests, err := r.requests(ctx, builder, fresh)
 	if err != nil {
@@ -45,9 +53,7 @@ func (r *roots) members(ctx context.Context, fresh bool) ([]located, error) {
 	return parallel.Map(ctx, nodes, func(ctx context.Context, n *pom.Node) (located, error) {
 		file, err := r.repo.locate(ctx, n.Artifact, fresh)
 		if errors.Is(err, api.ErrNotFound) {
-			if err = missingDependency(n, r.repo.locations()); len(r.config.Sources.Releases) == 0 {
-				err = fmt.Errorf("%w, to the POM or with the key releases (Maven Central too is asked only if it is named)", err)
-			}
+			err = missingDependency(n, r.repo.locations())
 		}
 		return file, err
 	})
@@ -72,19 +78,21 @@ func (r *roots) requests(ctx context.Context, builder *pom.Builder, fresh bool) 
 		return nil, err
 	}
 	entries = append(entries, hits...)
-	// This only reads ahead. A failure shows again later, and must not cancel the other reads.
-	_, _ = parallel.Map(ctx, entries, func(ctx context.Context, e mavenlist.Entry) (*pom.Model, error) {
-		model, _ := builder.Model(ctx, e.Artifact)
+	// A failure shows again when the entry is collected as a library, and must not cancel the other reads.
+	models, err := parallel.Map(ctx, entries, func(ctx context.Context, e mavenlist.Entry) (*pom.Model, error) {
+		model, _ := builder.ModelOf(ctx, dependencyOn(e.Artifact, pom.Compile, e.Where))
 		return model, nil
 	})
+	if err != nil {
+		return nil, err
+	}
 	scope := pom.Compile
 	if len(r.config.Scopes) > 0 && !slices.Contains(r.config.Scopes, scope) {
 		scope = r.config.Scopes[0]
 	}
 	var libraries []pom.Dependency
-	for _, e := range entries {
-		model, err := builder.Model(ctx, e.Artifact)
-		if err == nil && model.Relocation == nil && (e.IsPOM() || model.Packaging == "pom" && e.Extension+e.Classifier == "") {
+	for i, e := range entries {
+		if model := models[i]; model != nil && model.Relocation == nil && (e.IsPOM() || model.Packaging == "pom" && e.Extension+e.Classifier == "") {
 			requests = append(requests, r.request(model.Dependencies, model.Managed, 1))
 		} else {
 			libraries = append(libraries, dependencyOn(e.Artifact, scope, e.Where))

@@ -13,12 +13,27 @@ import (
 	"github.com/caprepo/caprepo/search"
 )
 
+// ErrMissingDependency says that the repositories answered, and lack a dependency, a parent or an imported
+// POM that some POM needs.
+//
+// From [Transitive] it is also [api.ErrNotFound]. From a repository made by [NewPOM] it is not, since it
+// does not show that what was searched for is absent, and a caller must not go on to look elsewhere.
+var ErrMissingDependency = pom.ErrMissing
+
 // Transitive returns the resource that a search picks and then all that it needs at run time, in the
 // order of Maven's class path. The repository may be of any kind, or a chain or view.
 //
 // Versions are mediated as by Maven, under the dependency management of the resource's own POM. Optional
 // dependencies are left out. The properties are those that Maven is given with -D, and may be nil.
 func Transitive(ctx context.Context, repo api.Repository, s search.Search, properties map[string]string) ([]*api.Resource, error) {
+	found, err := transitive(ctx, repo, s, properties)
+	if errors.Is(err, ErrMissingDependency) {
+		err = errs.Newf(api.ErrNotFound, "%w", err)
+	}
+	return found, err
+}
+
+func transitive(ctx context.Context, repo api.Repository, s search.Search, properties map[string]string) ([]*api.Resource, error) {
 	root, builder, err := findRoot(ctx, repo, s, properties)
 	if err != nil {
 		return nil, err
@@ -104,7 +119,6 @@ func warnOfNoPOM(ctx context.Context, a artifact) {
 	progress.Warn(ctx, "no POM was found for %s, so what it depends on is unknown", a)
 }
 
-// missingDependency is not "not found", which would pass for the absence of what was asked for.
 func missingDependency(n *pom.Node, where string) error {
-	return errs.Newf(api.ErrUnavailable, "%s: the dependency %s is not in %s; add the repository that has it", n.Where, n.Artifact, where)
+	return errs.Newf(ErrMissingDependency, "%s: the dependency %s is not in %s; add the repository that has it", n.Where, n.Artifact, where)
 }
