@@ -188,7 +188,7 @@ func compareClassPath(t *testing.T, repo api.Repository, dir string, a mavenlayo
 	}
 	found, err := maven.Transitive(t.Context(), repo, search.MustParse(a.String()), properties)
 	if !complete {
-		assert.ErrorIs(t, err, api.ErrUnavailable, a)
+		assert.ErrorIs(t, err, maven.ErrMissingDependency, a)
 		return "refused for a file that the repository lacks"
 	}
 	var got []string

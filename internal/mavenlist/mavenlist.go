@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"github.com/caprepo/caprepo/internal/atomicfile"
+	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/mavenlayout"
 	"github.com/caprepo/caprepo/internal/text"
 	"github.com/caprepo/caprepo/version"
@@ -101,6 +102,9 @@ func (l List) parse(line string) (a mavenlayout.Artifact, err error) {
 
 // Add appends an artifact to the file, and reports whether it was new.
 func (l List) Add(ctx context.Context, a mavenlayout.Artifact) (added bool, err error) {
+	if !l.names(a)(a.String()) {
+		return false, errs.Invalidf("a line of %s cannot hold the version %q", l.File, a.Version)
+	}
 	return l.edit(ctx, func(lines []string) []string {
 		if slices.ContainsFunc(lines, l.names(a)) {
 			return lines

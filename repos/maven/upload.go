@@ -4,14 +4,17 @@ import (
 	"cmp"
 	"context"
 	"io"
+	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/bundle"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/jar"
+	"github.com/caprepo/caprepo/internal/mavenlayout"
 	"github.com/caprepo/caprepo/internal/pom"
 	"github.com/caprepo/caprepo/internal/text"
 	"github.com/caprepo/caprepo/progress"
@@ -69,7 +72,7 @@ func identify(ctx context.Context, upload api.Upload, content *io.SectionReader,
 	if p.Group == "" || p.Artifact == "" || p.Version == "" {
 		return p, errs.Invalidf("%s does not tell its Maven coordinates; give them with the version, or a POM, or set the repository's group", name)
 	}
-	if err := p.Validate(); err != nil {
+	if err := p.check(); err != nil {
 		return p, err
 	}
 	if isPOM {
@@ -78,6 +81,17 @@ func identify(ctx context.Context, upload api.Upload, content *io.SectionReader,
 		p.pom, p.origin, err = p.ownPOM(ctx, archive, inside)
 	}
 	return p, err
+}
+
+// check refuses what could be stored, but not be had back.
+func (p *parcel) check() error {
+	switch {
+	case slices.Contains(mavenlayout.Checksums(), mavenlayout.Checksum(path.Ext(p.FileName()))):
+		return errs.Invalidf("%s would take the place of a checksum file; those are written with each upload", p.FileName())
+	case p.Version == "LATEST" || p.Version == "RELEASE" || strings.Contains(p.Version, " "):
+		return errs.Invalidf("nobody could ask for the version %q; give one such as 1.2.0", p.Version)
+	}
+	return p.Validate()
 }
 
 var compressedTar = regexp.MustCompile(`\.tar\.(gz|bz2|xz|zst|lz|lz4|lzma|snappy|br|z)$`)

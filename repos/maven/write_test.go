@@ -212,6 +212,9 @@ func TestWhereCoordinatesAndPOMComeFrom(t *testing.T) {
 		{plainJar(""), api.Upload{FileName: "tool-1.0.jar"}, "", "", ""},
 		{plainJar(""), api.Upload{Name: "g:a", Version: ".."}, "", "", ""},
 		{plainJar(""), api.Upload{Name: "g:a:1", POM: []byte(given)}, "", "", ""},
+		{plainJar(""), api.Upload{Name: "g:a:jar.sha1:1"}, "", "", ""},
+		{plainJar(""), api.Upload{Name: "g:a", Version: "1 2"}, "", "", ""},
+		{plainJar(""), api.Upload{Name: "g:a", Version: "LATEST"}, "", "", ""},
 		{[]byte("no jar"), api.Upload{Name: "g:a:1"}, "", "", ""},
 	} {
 		dir := t.TempDir()
@@ -279,5 +282,16 @@ func TestDelete(t *testing.T) {
 		assert.Empty(t, metadata(t, server.dir, "g/a/maven-metadata.xml").Release)
 		require.NoError(t, remove("g:a:2-SNAPSHOT"))
 		assert.Empty(t, testkit.Files(t, server.dir))
+	}
+}
+
+func TestAPutNeverSpoilsTheCoordinatesFile(t *testing.T) {
+	t.Parallel()
+	config := at(t, t.TempDir())
+	config.List.File = testkit.Write(t, t.TempDir(), "own.mvn", "# own\n")
+	for _, v := range []string{"1~rc", "1#2"} {
+		_, err := api.Put(t.Context(), open(t, config), upload(t, "g:a:"+v, ""))
+		assert.ErrorContains(t, err, "g:a:"+v+" was deployed, but is not listed")
+		assert.Equal(t, "# own\n", testkit.Read(t, config.List.File))
 	}
 }
