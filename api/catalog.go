@@ -14,7 +14,7 @@ import (
 // Find, Resources and Providers from one.
 type Catalog struct {
 	resources  []*Resource
-	byName     func() map[string][]*Resource // also under coordinates and SHA-256
+	byName     func() *buckets // also under coordinates and SHA-256
 	namespaces func() map[string]*namespaceIndex
 }
 
@@ -22,7 +22,7 @@ type Catalog struct {
 func NewCatalog(resources []*Resource) *Catalog {
 	return &Catalog{
 		resources:  slices.Clip(resources),
-		byName:     sync.OnceValue(func() map[string][]*Resource { return indexNames(resources) }),
+		byName:     sync.OnceValue(func() *buckets { return indexNames(resources) }),
 		namespaces: sync.OnceValue(func() map[string]*namespaceIndex { return indexNamespaces(resources) }),
 	}
 }
@@ -38,23 +38,21 @@ func (c *Catalog) Find(s search.Search) (found []*Resource) {
 	} else if !s.Coordinates().IsZero() {
 		key = s.Coordinates().String()
 	}
-	for _, r := range c.byName()[key] {
-		if r.Matches(s) {
+	for i := range c.byName().under(key) {
+		if r := c.resources[i]; r.Matches(s) {
 			found = append(found, r)
 		}
 	}
 	return found
 }
 
-func indexNames(resources []*Resource) map[string][]*Resource {
-	index := make(map[string][]*Resource, 2*len(resources))
-	for _, r := range resources {
-		keys := []string{r.Digests.SHA256, r.Name, r.Name}
+func indexNames(resources []*Resource) *buckets {
+	index := newBuckets(3 * len(resources))
+	for i, r := range slices.Backward(resources) {
+		index.add(r.Name, i)
+		index.add(r.Digests.SHA256, i)
 		if !r.Coordinates.IsZero() {
-			keys[2] = r.Coordinates.String()
-		}
-		for _, key := range slices.Compact(keys) {
-			index[key] = append(index[key], r)
+			index.add(r.Coordinates.String(), i)
 		}
 	}
 	return index
@@ -98,43 +96,48 @@ func (c *Catalog) fill(providers [][]Provider, requirements []capability.Require
 // namespaceIndex finds the capabilities of one namespace by name.
 type namespaceIndex struct {
 	all     []Provider
+	size    int // of all, once it is filled
 	once    sync.Once
-	named   map[string][]int32
+	named   *buckets
 	unnamed []int32 // their name is not text, so a filter may spell it differently
 }
 
 func indexNamespaces(resources []*Resource) map[string]*namespaceIndex {
 	namespaces := map[string]*namespaceIndex{}
-	for _, r := range resources {
-		for i := range r.Capabilities {
-			c := &r.Capabilities[i]
-			index := namespaces[c.Namespace]
-			if index == nil {
-				index = &namespaceIndex{}
-				namespaces[c.Namespace] = index
+	each := func(visit func(*namespaceIndex, Provider)) {
+		var index *namespaceIndex
+		var namespace string
+		for _, r := range resources {
+			for i := range r.Capabilities {
+				c := &r.Capabilities[i]
+				if index == nil || c.Namespace != namespace {
+					if namespace, index = c.Namespace, namespaces[c.Namespace]; index == nil {
+						index = &namespaceIndex{}
+						namespaces[namespace] = index
+					}
+				}
+				visit(index, Provider{r, c})
 			}
-			index.all = append(index.all, Provider{r, c})
 		}
 	}
+	// Counting first is quicker than letting the lists grow.
+	each(func(index *namespaceIndex, _ Provider) { index.size++ })
+	each(func(index *namespaceIndex, p Provider) {
+		index.all = append(slices.Grow(index.all, index.size-len(index.all)), p)
+	})
 	return namespaces
 }
 
 func (n *namespaceIndex) indexNames() {
-	n.named = make(map[string][]int32, len(n.all))
-	firsts := make([]int32, len(n.all)) // spares an allocation for each name, as most have one provider
-	for i, p := range n.all {
-		firsts[i] = int32(i)
+	n.named = newBuckets(len(n.all))
+	for i, p := range slices.Backward(n.all) {
 		name, _ := p.Capability.Attributes.Lookup(capability.NameAttribute(p.Capability.Namespace))
 		if name.Type != capability.String && name.Type != capability.StringList {
 			n.unnamed = append(n.unnamed, int32(i))
 			continue
 		}
 		for element := range name.Elements() {
-			if list := n.named[element]; len(list) == 0 {
-				n.named[element] = firsts[i : i+1 : i+1]
-			} else if list[len(list)-1] != int32(i) {
-				n.named[element] = append(list, int32(i))
-			}
+			n.named.add(element, i)
 		}
 	}
 }
@@ -145,16 +148,14 @@ func (n *namespaceIndex) matches(matcher capability.Matcher) (found []Provider) 
 		return slices.DeleteFunc(slices.Clone(n.all), func(p Provider) bool { return !matcher.Matches(p.Capability) })
 	}
 	n.once.Do(n.indexNames)
-	candidates := n.named[names[0]]
-	if len(names) > 1 || len(n.unnamed) > 0 {
-		candidates = slices.Clone(n.unnamed)
-		for _, name := range names {
-			candidates = append(candidates, n.named[name]...)
+	candidates := append(make([]int32, 0, 64), n.unnamed...)
+	for _, name := range names {
+		for i := range n.named.under(name) {
+			candidates = append(candidates, i)
 		}
-		slices.Sort(candidates)
-		candidates = slices.Compact(candidates)
 	}
-	for _, i := range candidates {
+	slices.Sort(candidates)
+	for _, i := range slices.Compact(candidates) {
 		if matcher.Matches(n.all[i].Capability) {
 			found = append(found, n.all[i])
 		}

@@ -46,6 +46,8 @@ func parseType(name string) (Type, error) {
 	switch name {
 	case "":
 		return String, nil
+	case "Version":
+		return Version, nil // the usual one, spared the search below
 	case "List":
 		return StringList, nil
 	}

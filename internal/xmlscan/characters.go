@@ -2,6 +2,7 @@ package xmlscan
 
 import (
 	"bytes"
+	"hash/maphash"
 	"html"
 	"strconv"
 	"strings"
@@ -10,21 +11,22 @@ import (
 	"github.com/caprepo/caprepo/internal/text"
 )
 
-// intern shares equal strings: an index repeats a few thousand of them a million times.
+// intern shares equal strings: an index repeats a few thousand of them a million times. It remembers one
+// string for each hash value. A map of all is slower, and falls behind further as the index grows.
 func (s *Scanner) intern(data []byte) string {
-	const mostShared = 1 << 20
+	const mostShared = 1 << 14
 	if s.valueBytes += len(data); s.valueBytes > maxValueBytes {
 		s.Exceeded("the file's values are larger than the limit of %d MiB", maxValueBytes>>20)
 	}
-	known, ok := s.strings[string(data)]
-	if !ok {
-		if len(s.strings) == mostShared {
-			clear(s.strings)
-		}
-		known = text.Repair(data)
-		s.strings[known] = known
+	if s.misses >= len(s.recent) && len(s.recent) < mostShared {
+		s.recent = make([]string, max(64, 4*len(s.recent)))
 	}
-	return known
+	known := &s.recent[maphash.Bytes(s.seed, data)&uint64(len(s.recent)-1)]
+	if *known != string(data) {
+		*known = text.Repair(data)
+		s.misses++
+	}
+	return *known
 }
 
 func (s *Scanner) attributeValue(raw []byte) string {

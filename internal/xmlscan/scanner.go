@@ -6,6 +6,7 @@ package xmlscan
 
 import (
 	"fmt"
+	"hash/maphash"
 	"io"
 	"iter"
 
@@ -39,7 +40,10 @@ type Scanner struct {
 	collecting  bool
 	collected   []byte
 	scratch     []byte
-	strings     map[string]string
+
+	seed   maphash.Seed
+	recent []string // see intern
+	misses int
 
 	elements, valueBytes, treeNodes int // so far
 }
@@ -50,7 +54,7 @@ type attribute struct{ name, value []byte }
 
 // New starts to read a document in any encoding. The file's name is for errors.
 func New(r io.Reader, file string) *Scanner {
-	s := &Scanner{file: file, line: 1, buf: make([]byte, 0, 32<<10), strings: map[string]string{}}
+	s := &Scanner{file: file, line: 1, buf: make([]byte, 0, 32<<10), seed: maphash.MakeSeed()}
 	var err error
 	if s.r, err = text.XMLReader(r); err != nil {
 		s.Fail(err)

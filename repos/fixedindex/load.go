@@ -156,12 +156,20 @@ func (repo *repository) locate(r *api.Resource, base *url.URL, dir string) {
 	}
 }
 
+func isPlain(path string) bool {
+	for _, c := range []byte(path) {
+		if letter := c | 0x20; (letter < 'a' || letter > 'z') && (c < '-' || c > '9') && c != '_' {
+			return false
+		}
+	}
+	return true
+}
+
 // absolute spares the thousands of plain references in an index from being parsed.
 func (repo *repository) absolute(base *url.URL, dir, reference string) (string, error) {
 	rest := strings.TrimPrefix(strings.TrimPrefix(reference, "https://"), "http://")
-	const plain = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789._-/"
 	switch {
-	case strings.Trim(rest, plain) != "" || strings.Contains(rest, "./") || strings.HasPrefix(rest, "/"):
+	case !isPlain(rest) || strings.Contains(rest, "./") || strings.HasPrefix(rest, "/"):
 	case rest != reference:
 		return reference, nil
 	default:
