@@ -30,7 +30,7 @@ type ServerConfig struct {
 	Uncache bool
 
 	// SignatureKey is the one key that bundles must be signed with. If it is nil, each version of the key
-	// is downloaded from the server once and trusted from then on.
+	// is downloaded from the server, and trusted for as long as the cache keeps it.
 	SignatureKey *rsa.PublicKey
 	// MinSignatureVersion refuses signatures by older keys. The default is 1.
 	MinSignatureVersion int
