@@ -12,13 +12,16 @@ import (
 	"fmt"
 	"hash/crc32"
 	"io"
+	"os"
 	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
 	"github.com/ulikunitz/xz"
 
+	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/api/apitest"
+	"github.com/caprepo/caprepo/internal/digest"
 	"github.com/caprepo/caprepo/internal/manifest"
 )
 
@@ -142,6 +145,15 @@ func TestArchiveBombs(t *testing.T) {
 		"shared attributes": withManifest("Export-Package: "+strings.Repeat("a;", 20_000)+numbered(20_000, "x%d=%d;"),
 			"limit of 250000 names", 0),
 	})
+}
+
+func TestEndlessPut(t *testing.T) {
+	zeros, err := os.Open("/dev/zero")
+	require.NoError(t, err)
+	defer zeros.Close()
+	sum, err := digest.Upload(t.Context(), io.Discard, api.Upload{Content: zeros})
+	require.ErrorIs(t, err, api.ErrLimit)
+	require.EqualValues(t, 8<<30+1, sum.Size)
 }
 
 func TestFilesThatAreReadWhole(t *testing.T) {

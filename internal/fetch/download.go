@@ -22,7 +22,7 @@ import (
 	"github.com/caprepo/caprepo/progress"
 )
 
-// maxDownload bounds a file whose size is not known beforehand.
+// maxDownload bounds a file, whatever size an index or a server gives for it.
 const maxDownload = 8 << 30
 
 // errStartOver says that what was held does not fit what the server has. That does not use up an attempt.
@@ -183,13 +183,17 @@ func (t *transfer) receive(ctx context.Context, body io.Reader, length int64) (e
 	if length >= 0 {
 		total = t.have + length
 	}
+	tooLarge := errs.Newf(api.ErrLimit, "%s is larger than the limit of %d GiB", t.subject, maxDownload>>30)
+	if max(total, t.Size) > t.fetcher.maxDownload {
+		return tooLarge
+	}
 	task := progress.Start(ctx, progress.Download, t.subject, total)
 	defer func() { task.Finish(err) }()
 	task.Add(t.have)
-	limit := cmp.Or(t.Size, maxDownload)
+	limit := cmp.Or(t.Size, t.fetcher.maxDownload)
 	n, err := io.Copy(io.MultiWriter(io.NewOffsetWriter(t.file, t.have), task), io.LimitReader(body, limit+1-t.have))
 	if t.have += n; t.have > limit && t.Size == 0 {
-		return errs.Newf(api.ErrLimit, "%s is larger than the limit of %d GiB", t.subject, maxDownload>>30)
+		return tooLarge
 	}
 	return err
 }

@@ -61,6 +61,29 @@ func filesIn(dir string) (files []string) {
 	return files
 }
 
+func TestDownloadsAreBounded(t *testing.T) {
+	server, access := serve(t, func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/announced" {
+			w.Header().Set("Content-Length", "9000000000")
+		}
+		_, _ = io.WriteString(w, content)
+	})
+	lowered := New(access)
+	lowered.maxDownload = int64(len(content)) - 1
+	for _, c := range []struct {
+		fetcher *Fetcher
+		request Request
+	}{
+		{New(access), Request{URL: server.URL + "/announced"}},
+		{New(access), Request{URL: server.URL + "/indexed", Size: 9 << 30}},
+		{lowered, Request{URL: server.URL + "/streamed"}},
+	} {
+		_, err := c.fetcher.Get(t.Context(), c.request)
+		assert.ErrorIs(t, err, api.ErrLimit, c.request.URL)
+		assert.Empty(t, filesIn(access.CacheDir))
+	}
+}
+
 func TestConcurrentAskersShareOneDownload(t *testing.T) {
 	var requests atomic.Int32
 	server, access := serve(t, func(w http.ResponseWriter, r *http.Request) {

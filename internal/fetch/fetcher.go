@@ -20,6 +20,8 @@ type Fetcher struct {
 	cache     cache.Cache
 	transport *transport
 	client    *http.Client
+
+	maxDownload int64 // which a test lowers
 }
 
 // New returns a fetcher. It does no I/O.
@@ -27,7 +29,7 @@ func New(access api.Access) *Fetcher {
 	access.StallTimeout = cmp.Or(access.StallTimeout, time.Minute)
 	access.Attempts = cmp.Or(access.Attempts, 4)
 	t := newTransport(access)
-	return &Fetcher{access, cache.Open(access.CacheDir), t, &http.Client{Transport: t, CheckRedirect: checkRedirect}}
+	return &Fetcher{access, cache.Open(access.CacheDir), t, &http.Client{Transport: t, CheckRedirect: checkRedirect}, maxDownload}
 }
 
 // Cache returns the cache that the fetcher fills.
