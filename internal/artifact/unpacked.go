@@ -41,7 +41,7 @@ func (t Types) Candidates(paths []string) (files []File, err error) {
 				files = append(files, dir)
 			}
 		}
-		if err != nil && !errors.Is(err, fs.ErrNotExist) {
+		if err != nil && !bundle.LeadsNowhere(err) {
 			return nil, err
 		}
 	}

@@ -2,11 +2,13 @@ package bundle
 
 import (
 	"context"
+	"errors"
 	"io/fs"
 	"os"
 	"path/filepath"
 	"runtime"
 	"strings"
+	"syscall"
 
 	"golang.org/x/sync/errgroup"
 
@@ -16,6 +18,11 @@ import (
 
 // IsJarName reports whether a file is named like a jar.
 func IsJarName(name string) bool { return strings.EqualFold(filepath.Ext(name), ".jar") }
+
+// LeadsNowhere reports the error for a link that dangles or loops, or a file that has just been removed.
+func LeadsNowhere(err error) bool {
+	return errors.Is(err, fs.ErrNotExist) || errors.Is(err, syscall.ELOOP)
+}
 
 // File is a file that [FindFiles] came upon.
 type File struct {
@@ -47,7 +54,7 @@ func FindFiles(ctx context.Context, dir string, wanted func(name string) bool) (
 			} else if err == nil && info.Mode().IsRegular() && wanted(entry.Name()) {
 				files = append(files, File{path, info})
 			}
-			if err != nil && !os.IsNotExist(err) { // another process may have just removed it
+			if err != nil && !LeadsNowhere(err) {
 				return err
 			}
 		}

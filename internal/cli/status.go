@@ -5,6 +5,7 @@ import (
 	"io/fs"
 
 	"github.com/caprepo/caprepo/api"
+	"github.com/caprepo/caprepo/repos/maven"
 )
 
 // The exit statuses.
@@ -35,7 +36,7 @@ func exitStatus(err error) int {
 		return statusFailed
 	case isAny(api.ErrInvalid, api.ErrUnsupported, api.ErrReadOnly, api.ErrConflict, api.ErrLimit, api.ErrNotRepositoryMatter, fs.ErrNotExist):
 		return statusBadInput
-	case errors.Is(err, api.ErrNotFound) || errors.As(err, new(answerIsNo)):
+	case isAny(api.ErrNotFound, maven.ErrMissingDependency) || errors.As(err, new(answerIsNo)):
 		return statusNo
 	}
 	return statusFailed

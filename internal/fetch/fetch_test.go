@@ -256,7 +256,7 @@ func TestWaitingForRetryAfterCanBeCancelled(t *testing.T) {
 
 func TestCredentialsStayWithTheirHost(t *testing.T) {
 	other, _ := serve(t, func(w http.ResponseWriter, r *http.Request) {
-		assert.Empty(t, r.Header.Get("Authorization")+r.Header.Get("Referer")+r.Header.Get("X-Key"))
+		assert.Empty(t, r.Header.Get("Authorization")+r.Header.Get("Referer")+r.Header.Get("X-Key")+r.Header.Get("ApiKey"))
 		send(w, r, "moved")
 	})
 	server, access := serve(t, func(w http.ResponseWriter, r *http.Request) {
@@ -272,7 +272,7 @@ func TestCredentialsStayWithTheirHost(t *testing.T) {
 	file, err := f.Get(t.Context(), Request{URL: u.String()})
 	require.NoError(t, err)
 	assert.Equal(t, other.URL+"/new/index", file.URL)
-	_, err = f.Send(t.Context(), Message{Method: "GET", URL: u.String(), Header: http.Header{"X-Key": {"s3cret"}}})
+	_, err = f.Send(t.Context(), Message{Method: "GET", URL: u.String(), Header: http.Header{"X-Key": {"s3cret"}, "APIKey": {"s3cret"}}})
 	require.NoError(t, err)
 	for _, path := range filesIn(access.CacheDir) {
 		assert.NotContains(t, read(t, File{Path: path}), "s3cret")

@@ -155,7 +155,7 @@ func checkRedirect(next *http.Request, via []*http.Request) error {
 		for name := range next.Header {
 			if !strings.HasPrefix(name, "If-") && !strings.HasPrefix(name, "Accept") && !strings.HasPrefix(name, "Content-") &&
 				name != "Range" && name != "User-Agent" {
-				next.Header.Del(name)
+				delete(next.Header, name) // Del would miss a name that is not in canonical form
 			}
 		}
 	}

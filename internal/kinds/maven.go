@@ -79,7 +79,7 @@ func (s *Maven) Open(env Env) (api.Repository, error) {
 	return maven.New(maven.Config{
 		Name: env.Name, Dir: env.Dir, Sources: sources, Access: access,
 		List: maven.List{File: s.Index, Coordinates: s.Coordinates, Expand: s.Expand}, ListedOnly: s.ListedOnly,
-		Writable: s.Writable, Redeploy: s.Redeploy, KeepIndex: s.KeepIndex, Group: s.Group,
+		Writable: s.Writable, Redeploy: s.Redeploy, KeepList: s.KeepIndex, Group: s.Group,
 	})
 }
 
@@ -128,7 +128,7 @@ func mavenKinds() []Kind {
 		New:  func() Settings { return &Maven{} },
 		At:   mavenAt,
 		Detect: func(p Probe) (bool, error) {
-			if p.IsDir && !p.Local && !maven.IsCentral(p.Location) {
+			if p.IsDir && !p.Local && !mavensearch.IsCentral(p.Location) {
 				progress.Warn(p.Context(), "%s has no index, so it is taken for a Maven repository; check the URL, or write maven+URL", location.Redact(p.Location))
 			}
 			return p.IsDir && (!p.Local || looksLikeMaven(p.Location)), nil
@@ -141,7 +141,7 @@ func mavenAt(p Probe) (Settings, error) {
 	switch _, notNexus := mavensearch.Endpoint("nexus", p.Location); {
 	case p.Local && isLocalRepository(p.Location):
 		settings.Location, settings.Local = nil, p.Location
-	case maven.IsCentral(p.Location):
+	case mavensearch.IsCentral(p.Location):
 		settings.Search, settings.Writable = "central", false
 	case notNexus == nil:
 		settings.Search = "nexus"

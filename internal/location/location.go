@@ -40,6 +40,19 @@ func Parse(text, dir string) (*url.URL, error) {
 	return u, nil
 }
 
+// Local is [Parse] for what has to be on this machine, and returns its absolute path.
+func Local(text, dir string) (string, error) {
+	u, err := Parse(text, dir)
+	if err != nil {
+		return "", err
+	}
+	path, local := Path(u.String())
+	if !local {
+		return "", errs.Invalidf("%s is not on this machine; this setting takes a path, not the URL of a server", Redact(u.String()))
+	}
+	return path, nil
+}
+
 // A drive comes after one slash or two, and old tools write | for its colon (RFC 8089, E.2).
 var driveLetter = regexp.MustCompile(`^/{0,2}([A-Za-z])[:|]([/\\]|$)`)
 

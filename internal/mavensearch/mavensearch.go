@@ -23,6 +23,12 @@ const (
 	maxPages        = 500
 )
 
+// IsCentral reports whether a location is one of the addresses of Maven Central.
+func IsCentral(location string) bool {
+	u, err := url.Parse(location)
+	return err == nil && (u.Host == "repo.maven.apache.org" || u.Host == "repo1.maven.org")
+}
+
 // Endpoint returns the URL of a service: "central", "nexus" for the server of the repository at that
 // location, or a URL, which is taken as it is.
 func Endpoint(service, repository string) (string, error) {

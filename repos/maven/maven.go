@@ -17,6 +17,7 @@ import (
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/errs"
+	"github.com/caprepo/caprepo/internal/location"
 	"github.com/caprepo/caprepo/internal/mavenlist"
 	"github.com/caprepo/caprepo/internal/mavensearch"
 	"github.com/caprepo/caprepo/internal/snapshot"
@@ -70,10 +71,10 @@ type Config struct {
 	List       List
 	ListedOnly bool
 
-	Writable  bool
-	Redeploy  bool   // every put may replace a release
-	KeepIndex bool   // puts do not add releases to the list's file
-	Group     string // for uploads without coordinates
+	Writable bool
+	Redeploy bool   // every put may replace a release
+	KeepList bool   // puts do not add releases to the list's file
+	Group    string // for uploads without coordinates
 
 	Access api.Access
 }
@@ -118,7 +119,7 @@ type repository struct {
 func newRepository(config Config, kind string, declared *declarations) (repo *repository, err error) {
 	repo = &repository{config: config, list: mavenlist.List{Lines: slices.Clone(config.List.Coordinates), Expand: config.List.Expand}}
 	if config.List.File != "" {
-		if repo.list.File, err = localPath(config.List.File, config.Dir); err != nil {
+		if repo.list.File, err = location.Local(config.List.File, config.Dir); err != nil {
 			return nil, err
 		}
 	}

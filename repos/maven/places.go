@@ -11,6 +11,7 @@ import (
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/fetch"
 	"github.com/caprepo/caprepo/internal/location"
+	"github.com/caprepo/caprepo/internal/mavensearch"
 	"github.com/caprepo/caprepo/internal/mavensettings"
 )
 
@@ -67,7 +68,7 @@ func placesOf(sources Sources, settings *mavensettings.Settings, declared *decla
 	}
 	for i, text := range remote {
 		id, forReleases := sources.ID, i < len(sources.Releases)
-		if IsCentral(text) {
+		if mavensearch.IsCentral(text) {
 			id = "central"
 		} else if id != "" && i > 0 && i != len(sources.Releases) {
 			id = fmt.Sprintf("%s-%d", id, i+1)
@@ -90,12 +91,6 @@ func placesOf(sources Sources, settings *mavensettings.Settings, declared *decla
 }
 
 const centralURL = "https://repo.maven.apache.org/maven2"
-
-// IsCentral reports whether a location is one of the addresses of Maven Central.
-func IsCentral(location string) bool {
-	u, err := url.Parse(location)
-	return err == nil && (u.Host == "repo.maven.apache.org" || u.Host == "repo1.maven.org")
-}
 
 // passOnAuthorities lets a mirror be trusted as its repository is. Credentials stay behind.
 func passOnAuthorities(servers []api.Server, from, to string) []api.Server {
@@ -133,16 +128,4 @@ func (s *stores) add(p place, config Config) error {
 	}
 	s.all = append(s.all, added)
 	return nil
-}
-
-func localPath(text, dir string) (string, error) {
-	u, err := location.Parse(text, dir)
-	if err != nil {
-		return "", err
-	}
-	path, local := location.Path(u.String())
-	if !local {
-		return "", errs.Invalidf("%s is not a file on this machine", location.Redact(text))
-	}
-	return path, nil
 }

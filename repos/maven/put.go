@@ -40,7 +40,7 @@ func (repo *repository) Put(ctx context.Context, upload api.Upload) (stored api.
 		return stored, err
 	}
 	// As in bnd, snapshots come and go without being listed; but a strict list could not serve them then.
-	if repo.list.File != "" && !repo.config.KeepIndex && (!p.IsSnapshot() || repo.config.ListedOnly) {
+	if repo.list.File != "" && !repo.config.KeepList && (!p.IsSnapshot() || repo.config.ListedOnly) {
 		_, err = repo.list.Add(ctx, p.artifact)
 	}
 	if err == nil {

@@ -20,6 +20,7 @@ import (
 	"github.com/caprepo/caprepo/internal/digest"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/jar"
+	"github.com/caprepo/caprepo/internal/location"
 	"github.com/caprepo/caprepo/internal/nestbundle"
 	"github.com/caprepo/caprepo/progress"
 )
@@ -36,7 +37,7 @@ type LocalConfig struct {
 // NewLocal returns a storage that can be listed, exported and refreshed, and that takes puts if it is
 // writable. A put goes to pending/, as Nest's own installs do; Nest moves it into bundles/.
 func NewLocal(config LocalConfig) (api.Repository, error) {
-	dir, err := localPath(config.Dir)
+	dir, err := location.Local(config.Dir, "")
 	if err != nil {
 		return nil, err
 	}

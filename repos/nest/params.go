@@ -38,7 +38,7 @@ func NewParams(config ParamsConfig) (api.Repository, error) {
 		if strings.TrimSpace(pattern) == "" {
 			continue
 		}
-		path, err := localPath(pattern)
+		path, err := location.Local(pattern, "")
 		if err != nil {
 			return nil, err
 		}
@@ -46,18 +46,6 @@ func NewParams(config ParamsConfig) (api.Repository, error) {
 	}
 	repo.init(cmp.Or(config.Name, "params"), strings.Join(repo.patterns, ", "), config.Access, repo.load)
 	return repo, nil
-}
-
-func localPath(text string) (string, error) {
-	u, err := location.Parse(text, "")
-	if err != nil {
-		return "", err
-	}
-	path, local := location.Path(u.String())
-	if !local {
-		return "", errs.Invalidf("%s is not on this machine; only a server storage has a URL", location.Redact(text))
-	}
-	return path, nil
 }
 
 type params struct {

@@ -36,6 +36,7 @@ type siteReader struct {
 	fetcher *fetch.Fetcher
 	request fetch.Request // the policy for all files
 	indexes sync.Map      // by URL, a function that returns the text of p2.index; both halves need it
+	budget  osgiindex.Budget
 }
 
 // site is one half of one site.
@@ -131,6 +132,9 @@ func (sr *siteReader) read(ctx context.Context, s *site, half p2meta.Half) error
 				Path: file.Path, Name: location.Display(u), SHA256: file.Sum.Digests.SHA256,
 				Entries: half.Entries(), Format: half.Format, Parse: half.Parse,
 			}.Load(ctx, sr.fetcher.Cache())
+			if err == nil && s.parent != nil {
+				err = sr.budget.Spend(document)
+			}
 			if err == nil {
 				s.document = document
 			}

@@ -15,6 +15,7 @@ import (
 	"github.com/caprepo/caprepo/internal/artifact"
 	"github.com/caprepo/caprepo/internal/atomicfile"
 	"github.com/caprepo/caprepo/internal/errs"
+	"github.com/caprepo/caprepo/internal/location"
 	"github.com/caprepo/caprepo/internal/safepath"
 	"github.com/caprepo/caprepo/internal/text"
 )
@@ -51,7 +52,7 @@ func NewExternal(config ExternalConfig) (api.Repository, error) {
 	}
 	if config.StateDir != "" {
 		var err error
-		if repo.writeDir, err = localPath(config.StateDir); err != nil {
+		if repo.writeDir, err = location.Local(config.StateDir, ""); err != nil {
 			return nil, err
 		}
 	}

@@ -42,10 +42,7 @@ func parsePattern(text, dir string) (pattern, error) {
 		split := strings.LastIndexByte(text[:wild], '/') + 1
 		base, rest = text[:split]+".", text[split:]
 	}
-	u, err := location.Parse(base, dir)
-	if err == nil {
-		base, err = localPath(u.String())
-	}
+	base, err := location.Local(base, dir)
 	if err != nil || rest == "" {
 		return pattern{base: base}, err
 	}

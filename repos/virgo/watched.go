@@ -42,7 +42,7 @@ type WatchedConfig struct {
 // unpacked bundle or par. It is read on first use, and between [api.Start] and [api.Stop] after each change.
 func NewWatched(config WatchedConfig) (api.Repository, error) {
 	var err error
-	if config.Dir, err = localPath(config.Dir); err != nil {
+	if config.Dir, err = location.Local(config.Dir, ""); err != nil {
 		return nil, err
 	}
 	if config.Interval < 0 || config.Settle < 0 {
@@ -58,18 +58,6 @@ func NewWatched(config WatchedConfig) (api.Repository, error) {
 		return nil, err
 	}
 	return repo, nil
-}
-
-func localPath(text string) (string, error) {
-	u, err := location.Parse(text, "")
-	if err != nil {
-		return "", err
-	}
-	path, isLocal := location.Path(u.String())
-	if !isLocal {
-		return "", errs.Invalidf("%s is not a directory on this machine; for a server, use the kind virgo", location.Redact(u.String()))
-	}
-	return path, nil
 }
 
 type watched struct {

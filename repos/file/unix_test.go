@@ -28,3 +28,16 @@ func TestFileRewrittenWithItsSizeAndTimeIsReadAgain(t *testing.T) {
 		require.Equal(t, []string{name}, names)
 	}
 }
+
+func TestLinksThatLeadNowhereArePassedOver(t *testing.T) {
+	dir := t.TempDir()
+	require.NoError(t, os.WriteFile(filepath.Join(dir, "a.properties"), nil, 0o666))
+	for link, target := range map[string]string{"loop.jar": "loop.jar", "loop": "loop", "gone.jar": "missing"} {
+		require.NoError(t, os.Symlink(target, filepath.Join(dir, link)))
+	}
+	repo, err := file.New(file.Config{Dir: dir, Access: api.Access{CacheDir: t.TempDir()}})
+	require.NoError(t, err)
+	names, err := api.List(t.Context(), repo, "")
+	require.NoError(t, err)
+	require.Equal(t, []string{"a"}, names)
+}
