@@ -2,6 +2,7 @@ package maven
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
@@ -87,11 +88,11 @@ type deployment struct {
 func (d *deployment) run(ctx context.Context, tx *transaction) error {
 	now := time.Now()
 	// Metadata that cannot be merged must stop the deployment before it starts.
-	if _, _, err := tx.metadata(ctx, tx.metadataPath(d.ArtifactDir())); err != nil {
+	before, _, err := tx.metadata(ctx, tx.metadataPath(d.ArtifactDir()))
+	if err != nil {
 		return err
 	}
 	builds := &mavenlayout.Metadata{}
-	var err error
 	if d.IsMutable() && !tx.installs {
 		if builds, _, err = tx.metadata(ctx, tx.metadataPath(d.Dir())); err != nil {
 			return err
@@ -128,10 +129,26 @@ func (d *deployment) run(ctx context.Context, tx *transaction) error {
 	}
 	for _, w := range []step{pom, file} {
 		if err := tx.apply(ctx, w); err != nil {
+			if tx.isRemote() && file.outcome == added && d.isOvertaken(ctx, tx, before, err) {
+				tx.undo = nil
+			}
 			return err
 		}
 	}
 	return d.publish(ctx, tx, pom, now)
+}
+
+// isOvertaken reports that another machine has deployed the version meanwhile. The files are then its own,
+// even a POM that came from here, and taking them back would break what it was told is stored.
+func (d *deployment) isOvertaken(ctx context.Context, tx *transaction, before *mavenlayout.Metadata, cause error) bool {
+	ctx, cancel := withGrace(ctx)
+	defer cancel()
+	if errors.Is(cause, api.ErrConflict) {
+		exists, _ := tx.has(ctx, d.file, true) // after a failure to ask, taking back will fail too
+		return exists
+	}
+	now, _, err := tx.metadata(ctx, tx.metadataPath(d.ArtifactDir()))
+	return err == nil && slices.Contains(now.Versions, d.Base()) && !slices.Contains(before.Versions, d.Base())
 }
 
 // planPOM keeps a POM that is there, unless one was given or came with a file that is replaced or a new build.

@@ -102,6 +102,26 @@ func TestAnUploadWhoseAnswerWasLostIsNoConflict(t *testing.T) {
 	assert.Len(t, testkit.Files(t, server.dir), 13)
 }
 
+func TestTheLoserOfARaceLeavesTheWinnersFiles(t *testing.T) {
+	t.Parallel()
+	for _, status := range []int{http.StatusPreconditionFailed, http.StatusBadGateway} {
+		server, winner := startDAV(t), startDAV(t)
+		put(t, open(t, at(t, winner.URL)), upload(t, "g:a:1", "winner"))
+		server.intercept = func(r *http.Request) int {
+			if r.Method != http.MethodPut || !strings.HasSuffix(r.URL.Path, ".jar") {
+				return 0
+			}
+			for _, name := range testkit.Files(t, winner.dir) {
+				testkit.Write(t, server.dir, name, testkit.Read(t, winner.dir, name))
+			}
+			return status
+		}
+		_, err := api.Put(t.Context(), open(t, at(t, server.URL)), upload(t, "g:a:1", "loser"))
+		require.Error(t, err)
+		assert.Equal(t, state(t, winner.dir), state(t, server.dir), status)
+	}
+}
+
 func TestATokenInTheQueryStaysOutOfTheCache(t *testing.T) {
 	t.Parallel()
 	server := startDAV(t)
