@@ -22,7 +22,14 @@ import (
 const (
 	maxFiles = 10_000
 	maxBytes = 64 << 20
+	// maxPieces bounds the tags and lines, each of which takes far more memory than its text.
+	maxPieces         = 500_000
+	maxConditionDepth = 100
 )
+
+func tooManyPieces(file string) error {
+	return errs.Newf(api.ErrLimit, "%s takes the template past %d tags and lines; have it copied with process.before in %s", file, maxPieces, settingsFile)
+}
 
 const (
 	settingsFile = "_template.properties"

@@ -17,7 +17,16 @@ func mustacheParser(left, right string) (func(text, file string) (pattern, error
 	if left != "{{" || right != "}}" {
 		preamble = "{{=" + left + " " + right + "=}}\n" // on a line of its own it leaves no trace
 	}
+	room := maxPieces
 	return func(text, file string) (parsed pattern, err error) {
+		// The library's parser recurses without a bound, so what could be a tag is counted first.
+		tags := strings.Count(text, left)
+		if strings.Contains(text, left+"=") {
+			tags = len(text) / len("<a>") // the delimiters change
+		}
+		if room -= tags; room < 0 {
+			return nil, tooManyPieces(file)
+		}
 		defer func() {
 			if recover() != nil { // the library trips over some malformed tags
 				parsed, err = nil, errs.Invalidf("%s has a malformed Mustache tag", file)
@@ -32,17 +41,20 @@ func mustacheParser(left, right string) (func(text, file string) (pattern, error
 		if err != nil {
 			return nil, errs.Invalidf("%s: %w", file, err)
 		}
-		return mustachePattern{template}, refusePartials(template.Tags(), file)
+		return mustachePattern{template}, checkTags(template.Tags(), file, 0)
 	}, nil
 }
 
-func refusePartials(tags []mustache.Tag, file string) error {
+func checkTags(tags []mustache.Tag, file string, depth int) error {
+	if depth > maxConditionDepth {
+		return errs.Newf(api.ErrLimit, "%s: sections are nested more than %d deep", file, maxConditionDepth)
+	}
 	for _, tag := range tags {
 		switch tag.Type() {
 		case mustache.Partial:
 			return errs.Newf(api.ErrUnsupported, "%s: the Mustache partial %q is not supported; write its text in its place", file, tag.Name())
 		case mustache.Section, mustache.InvertedSection:
-			if err := refusePartials(tag.Tags(), file); err != nil {
+			if err := checkTags(tag.Tags(), file, depth+1); err != nil {
 				return err
 			}
 		}

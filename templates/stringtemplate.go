@@ -10,18 +10,18 @@ import (
 	"github.com/caprepo/caprepo/internal/errs"
 )
 
-const maxConditionDepth = 100
-
 func stringTemplateParser(left, right string) (func(text, file string) (pattern, error), error) {
 	if utf8.RuneCountInString(left) != 1 || utf8.RuneCountInString(right) != 1 {
 		return nil, errs.Invalidf("%s: a StringTemplate delimiter is one character", settingsFile)
 	}
+	room := maxPieces
 	return func(text, file string) (pattern, error) {
 		p := &stParser{text: text, file: file, left: left, right: right}
-		tokens, err := p.scan()
+		tokens, err := p.scan(room)
 		if err != nil {
 			return nil, err
 		}
+		room -= len(tokens)
 		p.tokens = dropCommentLines(tokens)
 		nodes, end, err := p.sequence(0)
 		if err == nil && end != nil {
@@ -48,8 +48,11 @@ func (p *stParser) fail(kind error, at int, message string) error {
 	return errs.Newf(kind, "%s:%d: %s", p.file, 1+strings.Count(p.text[:at], "\n"), message)
 }
 
-func (p *stParser) scan() (tokens []stToken, err error) {
+func (p *stParser) scan(room int) (tokens []stToken, err error) {
 	for at := 0; at < len(p.text); {
+		if len(tokens) >= room {
+			return nil, tooManyPieces(p.file)
+		}
 		rest := p.text[at:]
 		token, length := stToken{keyword: "text", at: at}, 0
 		switch blanks := len(rest) - len(strings.TrimLeft(rest, " \t")); {
