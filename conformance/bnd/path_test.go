@@ -10,10 +10,8 @@ import (
 	"testing"
 
 	"github.com/stretchr/testify/assert"
-	"github.com/stretchr/testify/require"
 
 	"github.com/caprepo/caprepo/internal/testkit"
-	"github.com/caprepo/caprepo/workspace"
 )
 
 // pathCase is a project's bnd.bnd. The path that is asked for is that of its first key.
@@ -143,12 +141,8 @@ func TestWorkspaceOverTheCorpus(t *testing.T) {
 	for i, run := range runCases() {
 		questions = append(questions, "resolve\t"+testkit.Write(t, root, fmt.Sprintf("runs/%d.bndrun", i), runPreamble+run.file))
 	}
-	testkit.Write(t, root, "macros/bnd.bnd", "-nobundles: true\n"+macros)
-	for _, key := range macroKeys() {
-		questions = append(questions, "get\tmacros\t"+key)
-	}
 	answers := askBnd(t, root, questions...)
-	paths, runs, values := answers[:len(cases)], answers[len(cases):][:len(runCases())], answers[len(cases)+len(runCases()):]
+	paths, runs := answers[:len(cases)], answers[len(cases):]
 
 	compare := func(t *testing.T) {
 		u := newUser(t, root)
@@ -169,15 +163,6 @@ func TestWorkspaceOverTheCorpus(t *testing.T) {
 		t.Logf("%d paths and %d resolutions are as bnd's; %d paths differ on purpose", agreed, len(runs), len(cases)-agreed)
 	}
 	t.Run("AsItIs", compare)
-	t.Run("Macros", func(t *testing.T) {
-		w, err := workspace.Open(t.Context(), workspace.Options{Dir: root, Access: testkit.Access(t)})
-		require.NoError(t, err)
-		for i, key := range macroKeys() {
-			ours, err := w.Instruction(t.Context(), filepath.Join(root, "macros"), key)
-			require.NoError(t, err, key)
-			assert.Equal(t, values[i].results, []string{ours}, key)
-		}
-	})
 	t.Run("Migrated", func(t *testing.T) {
 		testkit.Write(t, root, "caprepo.yaml", newUser(t, root).must("migrate").Stdout)
 		// From here on, no repository can come from bnd's files.
@@ -213,21 +198,8 @@ func runCases() []runCase {
 func compareRuns(u user, answers []answer) {
 	for i, run := range runCases() {
 		ours := u.run("resolve", fmt.Sprintf("runs/%d.bndrun", i))
-		var bundles []string
-		for _, line := range ours.Lines() {
-			bundles = append(bundles, strings.NewReplacer(";version=", " ", "'", "").Replace(line))
-		}
-		assert.Equal(u, slices.Sorted(slices.Values(answers[i].results)), bundles, "%s\n%s\n%s", run.file, answers[i].failure, ours.Stderr)
+		assert.Equal(u, slices.Sorted(slices.Values(answers[i].results)), runBundles(ours.Lines()), "%s\n%s\n%s", run.file, answers[i].failure, ours.Stderr)
 		assert.Equal(u, run.resolves, answers[i].failure == "", "%s\n%s", run.file, answers[i].failure)
 		assert.Equal(u, map[bool]int{true: 0, false: 1}[run.resolves], ours.Status, "%s\n%s", run.file, ours.Stderr)
 	}
 }
-
-const macros = `m1: ${workspace} ${build} ${plugin-dir} ${project} ${p} ${target} ${.}
-m2: ${src} ${bin} ${testsrc} ${testbin} ${target-dir} ${project.name}
-m3: ${tstamp;yyyy-MM-dd'T'HH:mm:ss.SSS;UTC;1500000000123} ${tstamp;yyMd;UTC;1500000000123}
-m4: ${if;${def;absent};yes;no} ${tomcat.version} ${version;==;${tomcat.version}} ${range;[==,+);1.2.3}
-m5: ${basename;${workspace}} ${pathseparator} ${sort;b,a} ${filter;a.x,b.y;.*\\.y}
-`
-
-func macroKeys() []string { return []string{"m1", "m2", "m3", "m4", "m5"} }

@@ -75,6 +75,8 @@ type Hooks struct {
 	Macro func(name string, args []string) (value string, known bool, err error)
 	// Fetch returns a local copy of an included URL.
 	Fetch func(url string) (path string, err error)
+	// Convert returns the definitions that a file in another format stands for, or nil.
+	Convert func(path string) (map[string]Definition, error)
 }
 
 // New returns an empty level. It takes its parent's hooks.
@@ -128,7 +130,7 @@ func (p *Properties) Get(key string) (string, error) { return p.get(key, false) 
 func (p *Properties) get(key string, draft bool) (string, error) {
 	d, _ := p.Lookup(key)
 	e := expansion{Properties: p, where: d.Where() + ": " + key, active: []string{key}, draft: draft}
-	value, err := e.expand(d.Value, nil)
+	value, err := e.expand(p.rooted(d.Value), nil)
 	return strings.TrimSpace(value), p.Blame(key, err)
 }
 

@@ -62,16 +62,60 @@ func TestMacros(t *testing.T) {
 	assert.Equal(t, []string{"here: the macro ${unknown} is unknown and stays as it is"}, warnings)
 }
 
+// TestMacrosAsInBnd has values from bnd 5.0.1; conformance/bnd compares many more.
+func TestMacrosAsInBnd(t *testing.T) {
+	p, err := load(t, nil, map[string]string{"lib/a.jar": "", "lib/b.txt": "${v}", "main.bnd": `v: 1.2.3.SNAPSHOT
+clauses: a;version='[1,2)', b
+escaped: a\\;version=1
+here: ./lib
+part: P
+part.a: A
+two: ${1}<${2}
+-profile: ${which}
+which: dev
+[dev]mode: debug`})
+	require.NoError(t, err)
+	dir := filepath.ToSlash(p.Base)
+	for text, want := range map[string]string{
+		"${if;x;${escaped}} ${first;${list;clauses}}":            "a;version=1 a;version='[1,2)'",
+		"${here} ${mode} ${def;mode} ${part.*}":                  dir + "/lib debug debug P,A",
+		"${if;(clauses[]=b);y;n} ${if;(v=system);y;n}":           "y n",
+		"${version;===S;${v}} ${version;===s;1.2.3.q}":           "1.2.3-SNAPSHOT 1.2.3",
+		"${subst;a.b.c;\\.;/;1} ${subst;a;a;\\\\x}":              `a/b.c \x`,
+		"${lsr;lib} ${lsa;lib;!*.txt;*} ${cat;lib/b.txt}":        "a.jar,b.txt " + dir + "/lib/a.jar 1.2.3.SNAPSHOT",
+		"${foreach;two;b,a} ${removeall;a,b;a} ${get;-1;a,b}":    "b<0,a<1 b b",
+		"${last;${split;/;${fileuri;lib}index.xml}} ${dir;none}": "index.xml ",
+	} {
+		got, err := p.Expand(text, "here")
+		require.NoError(t, err, text)
+		assert.Equal(t, want, got)
+	}
+}
+
+func TestAConditionIsNeverGuessed(t *testing.T) {
+	p, err := load(t, nil, map[string]string{"main.bnd": "branch: ${system;git branch}\n" +
+		"plain: a, ${if;${branch};b;c}\nfilter: a, ${if;(branch=main);b;c}\nlacked: a, ${if;${findfile;x};b;c}\ninner: ${if;x;a\\\\;b=${branch}}"})
+	require.NoError(t, err)
+	for key, want := range map[string]string{"plain": "a, ${system}", "filter": "a, ${system}", "lacked": "a, ${findfile}", "inner": "a;b=${system}"} {
+		_, err := p.Get(key)
+		assert.ErrorIs(t, err, errs.ErrUnsupported, key)
+		draft, err := p.Draft(key)
+		assert.NoError(t, err, key)
+		assert.Equal(t, want, draft)
+	}
+}
+
 func TestValuesThatCannotBeHad(t *testing.T) {
 	bomb := "b0: xxxxxxxxxx\n"
 	for i := 1; i < 40; i++ {
 		bomb += fmt.Sprintf("b%d: ${b%d}${b%d}\n", i, i-1, i-1)
 	}
 	p, err := load(t, nil, map[string]string{"main.bnd": "command: ${indirect}\nindirect: ${system;touch x}\n" +
-		"url: ${cat;http://127.0.0.1:1/}\nloop: ${back}\nback: ${loop}\ndeep: ${deep;1}\n" + bomb})
+		"url: ${cat;http://127.0.0.1:1/}\nloop: ${back}\nback: ${loop}\ndeep: ${deep;1}\nwide: ${subst;${b10};x;${b12}}\n" + bomb})
 	require.NoError(t, err, "only a value that is needed fails")
 	for key, want := range map[string]error{
 		"command": errs.ErrUnsupported, "url": errs.ErrUnsupported, "loop": errs.ErrInvalid, "deep": errs.ErrLimit, "b39": errs.ErrLimit,
+		"wide": errs.ErrLimit,
 	} {
 		_, err := p.Get(key)
 		assert.ErrorIs(t, err, want, key)
@@ -113,7 +157,7 @@ func TestNativeCapability(t *testing.T) {
 func FuzzExpand(f *testing.F) {
 	f.Add("${if;(a=1);$(range;[==,+];1.2);${sort;${a},b}}")
 	f.Fuzz(func(t *testing.T, text string) {
-		if strings.Contains(text, "cat") {
+		if strings.Contains(text, "cat") || strings.Contains(text, "ls") {
 			t.Skip("would read files of this machine")
 		}
 		p := bndfile.New(nil, "/base")

@@ -28,7 +28,7 @@ func (c *call) clock(name string) (string, bool) {
 			zone = time.UTC // as Java takes a zone that it does not know
 		}
 		stamp, err := formatTime(now.In(zone), cmp.Or(c.arg(1), "yyyyMMddHHmm"))
-		c.err = cmp.Or(c.err, err)
+		c.fail(err)
 		return stamp, true
 	}
 	return "", false

@@ -1,6 +1,7 @@
 package bndfile
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -11,7 +12,8 @@ import (
 	"unicode/utf8"
 
 	"github.com/caprepo/caprepo/internal/errs"
-	"github.com/caprepo/caprepo/internal/glob"
+	"github.com/caprepo/caprepo/internal/header"
+	"github.com/caprepo/caprepo/internal/selector"
 )
 
 // Limits on the expansion of one value.
@@ -24,7 +26,7 @@ const (
 // Expand replaces the macros in text. An unknown one stays, with a warning that starts with where.
 func (p *Properties) Expand(text, where string) (string, error) {
 	e := expansion{Properties: p, where: where}
-	return e.expand(text, nil)
+	return e.expand(e.rooted(text), nil)
 }
 
 // Draft is [Properties.Get] for a list whose other items must outlive one that cannot be expanded: a macro
@@ -47,6 +49,22 @@ type expansion struct {
 	active       []string // the keys being expanded
 	depth, calls int
 	draft        bool // see Draft
+	lastRefused  string
+}
+
+// rooted puts the base directory for the ./ that starts a value.
+func (p *Properties) rooted(value string) string {
+	if strings.HasPrefix(value, "./") {
+		return filepath.ToSlash(p.Base) + value[1:]
+	}
+	return value
+}
+
+func (e *expansion) checkLimits(size int) error {
+	if size > maxValueSize || e.calls > maxMacroCalls {
+		return errs.Newf(errs.ErrLimit, "macros expand to more than %d MiB or %d calls", maxValueSize>>20, maxMacroCalls)
+	}
+	return nil
 }
 
 // expand replaces the macros in text; params are the name and arguments of the template that it is.
@@ -61,12 +79,12 @@ func (e *expansion) expand(text string, params []string) (string, error) {
 		piece, length := rest[:1], 1
 		if strings.HasPrefix(rest, `\$`) {
 			piece, length = "$", 2
-		} else if strings.HasPrefix(rest, "./") && (at == 0 && e.depth == 1 || at > 0 && text[at-1] <= ' ') {
+		} else if strings.HasPrefix(rest, "./") && at > 0 && text[at-1] <= ' ' {
 			piece = filepath.ToSlash(e.Base)
 		} else if args, n := cutMacro(rest); n > 0 {
 			value, known, err := e.macro(args, params)
 			if length = n; e.draft && errors.Is(err, errs.ErrUnsupported) {
-				piece = "${" + strings.TrimSpace(args[0]) + "}" // its arguments could be taken for clauses
+				piece = "${" + e.lastRefused + "}" // its arguments could be taken for clauses
 			} else if err != nil {
 				return "", err
 			} else if piece = value; !known {
@@ -75,9 +93,10 @@ func (e *expansion) expand(text string, params []string) (string, error) {
 			}
 		}
 		out.WriteString(piece)
-		if at += length; out.Len() > maxValueSize || e.calls > maxMacroCalls {
-			return "", errs.Newf(errs.ErrLimit, "macros expand to more than %d MiB or %d calls", maxValueSize>>20, maxMacroCalls)
+		if err := e.checkLimits(out.Len()); err != nil {
+			return "", err
 		}
+		at += length
 	}
 	return out.String(), nil
 }
@@ -138,17 +157,41 @@ type call struct {
 	err    error
 }
 
-// arg returns the i-th argument, counted from 1, or "".
-func (c *call) arg(i int) (value string) {
+// fail keeps the first error.
+func (c *call) fail(err error) { c.err = cmp.Or(c.err, err) }
+
+// fits reports whether the call may go on to a result of that size.
+func (c *call) fits(size int) bool {
+	c.fail(c.checkLimits(size))
+	return c.err == nil
+}
+
+func unescape(arg string) string { return strings.ReplaceAll(arg, `\;`, ";") }
+
+// branch returns the i-th argument, counted from 1, or "". It is for one that becomes the result as it is.
+func (c *call) branch(i int) (value string) {
 	if i < len(c.raw) && c.err == nil {
-		value, c.err = c.expand(strings.ReplaceAll(c.raw[i], `\;`, ";"), c.params)
+		value, c.err = c.expand(c.raw[i], c.params)
 	}
-	return value
+	return unescape(value)
+}
+
+// arg is branch for an argument that is looked at, and so cannot be a draft.
+func (c *call) arg(i int) string {
+	defer c.inEarnest()()
+	return c.branch(i)
+}
+
+func (c *call) inEarnest() (restore func()) {
+	draft := c.draft
+	c.draft = false
+	return func() { c.draft = draft }
 }
 
 func (c *call) argsFrom(first int) (values []string) {
-	for i := first; i < len(c.raw); i++ {
+	for i, size := first, 0; i < len(c.raw) && c.fits(size); i++ {
 		values = append(values, c.arg(i))
+		size += len(values[len(values)-1])
 	}
 	return values
 }
@@ -157,13 +200,30 @@ func (c *call) argsFrom(first int) (values []string) {
 func (e *expansion) macro(raw, params []string) (value string, known bool, err error) {
 	e.calls++
 	c := &call{expansion: e, raw: raw, params: params}
-	name := strings.TrimSpace(c.arg(0))
-	for _, source := range []func(string) (string, bool){c.parameter, c.property, c.builtin, c.hooked, c.system, c.profiled} {
-		if value, known = source(name); known || c.err != nil {
-			break
-		}
-	}
+	value, known = c.first(strings.TrimSpace(c.arg(0)), c.parameter, c.property, c.builtin, c.hooked, c.system, c.profiled, c.refused)
 	return value, known, c.err
+}
+
+func (c *call) first(name string, sources ...func(string) (string, bool)) (value string, known bool) {
+	for i := 0; i < len(sources) && !known && c.err == nil; i++ {
+		value, known = sources[i](name)
+	}
+	return value, known
+}
+
+// named returns the value of the property that an argument names.
+func (c *call) named(key string) (value string, defined bool) {
+	c.calls++
+	plain := &call{expansion: c.expansion, raw: c.raw[:1], err: c.err}
+	value, defined = plain.first(key, plain.property, plain.system, plain.profiled)
+	c.err = plain.err
+	return value, defined
+}
+
+// exactly is named for a value that is looked at.
+func (c *call) exactly(key string) (string, bool) {
+	defer c.inEarnest()()
+	return c.named(key)
 }
 
 func (c *call) parameter(name string) (string, bool) {
@@ -176,8 +236,11 @@ func (c *call) parameter(name string) (string, bool) {
 	return "", false
 }
 
+// wildcards make a name a selector of keys.
+const wildcards = "*?|"
+
 func (c *call) property(name string) (string, bool) {
-	if strings.ContainsAny(name, "*?") && len(c.raw) == 1 {
+	if strings.ContainsAny(name, wildcards) && len(c.raw) == 1 {
 		return c.matching(name), true
 	}
 	d, defined := c.Lookup(name)
@@ -196,7 +259,7 @@ func (c *call) property(name string) (string, bool) {
 	}
 	c.active = append(c.active, name)
 	var value string
-	value, c.err = c.expand(d.Value, params)
+	value, c.err = c.expand(c.rooted(d.Value), params)
 	c.active = c.active[:len(c.active)-1]
 	return value, true
 }
@@ -223,15 +286,14 @@ func (p *Properties) shadowed(key string, skip int) Definition {
 }
 
 func (c *call) matching(pattern string) string {
-	matcher, err := glob.Compile(pattern)
-	if c.err = err; err != nil {
-		return ""
-	}
+	keys, err := selector.FromClauses([]header.Clause{{Names: []string{pattern}}})
+	c.fail(err)
 	var values []string
+	size := 0
 	for _, key := range c.Keys() {
-		if matcher.MatchString(key) && !strings.ContainsAny(key, "*?") && !slices.Contains(c.active, key) {
-			if value, _ := c.property(key); value != "" {
-				values = append(values, value)
+		if keys.Selects(key) && !strings.ContainsAny(key, wildcards) && !slices.Contains(c.active, key) && c.fits(size) {
+			if value, _ := c.named(key); value != "" {
+				values, size = append(values, value), size+len(value)
 			}
 		}
 	}
@@ -255,9 +317,9 @@ func (c *call) system(name string) (string, bool) {
 }
 
 func (c *call) profiled(name string) (string, bool) {
-	profile, ok := c.Lookup("-profile")
-	if !ok {
+	if _, ok := c.Lookup("-profile"); !ok || slices.Contains(c.active, "-profile") {
 		return "", false
 	}
-	return c.property("[" + strings.TrimSpace(profile.Value) + "]" + name)
+	profile, _ := c.exactly("-profile")
+	return c.property("[" + strings.TrimSpace(profile) + "]" + name)
 }

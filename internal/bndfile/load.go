@@ -46,6 +46,11 @@ func (p *Properties) load(path string, l loader) error {
 	for key, d := range definitions {
 		p.own[key] = d
 	}
+	return asInput(err)
+}
+
+// asInput blames a missing file on whoever named it, and not on the disk.
+func asInput(err error) error {
 	if errors.Is(err, fs.ErrNotExist) {
 		return errs.Invalidf("%w", err)
 	}
@@ -65,7 +70,7 @@ func (l *loader) read(path, includeDir string, includers []string) (map[string]D
 	if l.files++; l.files > maxIncludes {
 		return nil, errs.Newf(errs.ErrLimit, "more than %d files are included", maxIncludes)
 	}
-	definitions, err := readDefinitions(path)
+	definitions, err := l.definitionsIn(path)
 	if err != nil {
 		return nil, err
 	}
@@ -77,7 +82,11 @@ func (l *loader) read(path, includeDir string, includers []string) (map[string]D
 	// bnd hides the file's own keys from this list; showing them only mends lists that fail there.
 	scope := New(l.Properties, l.Base)
 	scope.own, scope.File = definitions, l.File
-	expanded, err := scope.Expand(list.Value, list.Where())
+	e := expansion{Properties: scope, where: list.Where(), draft: l.lenient}
+	expanded, err := e.expand(list.Value, nil)
+	if e.lastRefused != "" && err == nil {
+		l.warn("%s: -include depends on ${%s}, which caprepo does not expand", list.Where(), e.lastRefused)
+	}
 	clauses, parseErr := header.Parse(expanded)
 	for _, clause := range clauses {
 		if err == nil {
@@ -134,7 +143,12 @@ func (l *loader) locate(target, dir string) (string, error) {
 	return l.Fetch(u.String())
 }
 
-func readDefinitions(path string) (map[string]Definition, error) {
+func (l *loader) definitionsIn(path string) (map[string]Definition, error) {
+	if l.Convert != nil {
+		if definitions, err := l.Convert(path); definitions != nil || err != nil {
+			return definitions, err
+		}
+	}
 	data, err := text.ReadBytes(path)
 	if err != nil {
 		return nil, err

@@ -16,7 +16,7 @@ import (
 	"github.com/caprepo/caprepo/internal/bndworkspace"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/header"
-	"github.com/caprepo/caprepo/internal/selector"
+	"github.com/caprepo/caprepo/internal/location"
 	"github.com/caprepo/caprepo/internal/text"
 	"github.com/caprepo/caprepo/search"
 )
@@ -57,29 +57,31 @@ func (p *Picker) Items(ctx context.Context, instruction string) (items []Item, e
 	case "-runfw":
 		keys = []string{instruction}
 	}
-	decorations, err := p.Project.Clauses(instruction + "+")
+	decorator, err := p.Project.Decorator(instruction)
 	if err != nil {
 		return nil, err
 	}
-	decorator, err := selector.FromClauses(decorations)
-	if err != nil {
-		return nil, p.Project.Blame(instruction+"+", err)
-	}
 	var failures []error
-	for _, key := range keys {
-		failures = append(failures, p.Project.Read([]string{key}, func(value string) error {
-			entries, err := parseEntries(value, decorator)
-			for _, e := range entries {
-				if instruction == "-runbundles" && e.attributes["version"] == string(search.Project) {
-					failures = append(failures, p.Project.Blame(key, errs.Invalidf("%s: a class directory is no bundle; use version=snapshot", e)))
-				} else if instruction != "-runfw" || e.name != "none" {
-					found, err := p.expand(ctx, e, strategy, nil)
-					items, failures = append(items, found...), append(failures, p.Project.Blame(key, err))
-				}
+	var names []string
+	add := func(key string, entries []entry) {
+		for _, e := range entries {
+			if names = append(names, e.name); instruction == "-runbundles" && e.attributes["version"] == string(search.Project) {
+				failures = append(failures, p.Project.Blame(key, errs.Invalidf("%s: a class directory is no bundle; use version=snapshot", e)))
+			} else if instruction != "-runfw" || e.name != "none" {
+				found, err := p.expand(ctx, e, strategy, nil)
+				items, failures = append(items, found...), append(failures, p.Project.Blame(key, err))
 			}
-			return err
-		}))
+		}
 	}
+	for _, key := range keys {
+		err := p.Project.Read([]string{key}, func(value string) error {
+			clauses, err := header.Parse(value)
+			add(key, entriesOf(clauses, decorator))
+			return err
+		})
+		failures = append(failures, err)
+	}
+	add(instruction+"++", entriesOf(decorator.Additions(names), bndfile.Decorator{}))
 	if err := cmp.Or(ctx.Err(), errors.Join(distinctFailures(failures)...)); err != nil {
 		return nil, err
 	}
@@ -107,7 +109,7 @@ func distinct(items []Item) []Item {
 		key := item.Path
 		if item.Resource != nil {
 			key = item.Resource.URL
-			if path, local := localPath(item.Resource); local {
+			if path, local := location.Path(item.Resource.URL); local {
 				key = path
 			}
 		}
@@ -130,26 +132,22 @@ func (e entry) String() string {
 	return e.name + ";version=" + e.attributes["version"]
 }
 
-func parseEntries(value string, decorator selector.List) (entries []entry, err error) {
-	clauses, err := header.Parse(value)
+func entriesOf(clauses []header.Clause, decorator bndfile.Decorator) (entries []entry) {
 	for _, clause := range clauses {
 		for _, name := range clause.Names {
-			e, params := entry{strings.TrimRight(name, "~"), map[string]string{}}, clause.Params
-			if decoration, selected := decorator.Find(e.name); selected {
-				params = slices.Concat(params, decoration.Params)
-			}
+			e := entry{strings.TrimRight(name, "~"), map[string]string{}}
+			params, kept := decorator.Apply(e.name, clause.Params)
 			for _, param := range params {
-				key, weak := strings.CutPrefix(param.Name, "~")
-				if _, set := e.attributes[key]; param.Value == "!" {
-					delete(e.attributes, key)
-				} else if !param.Directive && (!weak || !set) {
-					e.attributes[key] = strings.TrimSpace(param.Value)
+				if !param.Directive {
+					e.attributes[param.Name] = strings.TrimSpace(param.Value)
 				}
 			}
-			entries = append(entries, e)
+			if kept {
+				entries = append(entries, e)
+			}
 		}
 	}
-	return entries, err
+	return entries
 }
 
 // expand picks for one entry, and replaces a .lib by its members; within is the .lib files that led here.
@@ -201,8 +199,8 @@ func (p *Picker) members(ctx context.Context, library string, within []string) (
 		if line = strings.TrimSpace(line); line == "" || line[0] == '#' {
 			continue
 		}
-		entries, err := parseEntries(line, nil)
-		for _, e := range entries {
+		clauses, err := header.Parse(line)
+		for _, e := range entriesOf(clauses, bndfile.Decorator{}) {
 			if err == nil {
 				var found []Item
 				found, err = p.expand(ctx, e, search.Highest, append(slices.Clip(within), library))

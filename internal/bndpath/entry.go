@@ -15,8 +15,6 @@ import (
 	"github.com/caprepo/caprepo/version"
 )
 
-func localPath(r *api.Resource) (string, bool) { return location.Path(r.URL) }
-
 // pick returns the one item of an entry, or for a name with wildcards one for each match.
 func (p *Picker) pick(ctx context.Context, e entry, strategy search.Strategy) ([]Item, error) {
 	if macro := bndfile.Unexpanded(e.String()); macro != "" {
@@ -89,7 +87,7 @@ func (p *Picker) byVersion(ctx context.Context, e entry, strategy search.Strateg
 	globs := header.List(e.attributes["repo"])
 	if strategy == search.Exact && !keyword {
 		globs = nil
-	} else if own, err = p.productOf(ctx, e.name); err != nil {
+	} else if own, err = p.productOf(ctx, e.name, e.attributes["project"]); err != nil {
 		return nil, "", err
 	}
 	if keyword && own.project != "" {
@@ -120,7 +118,7 @@ func (p *Picker) byVersion(ctx context.Context, e entry, strategy search.Strateg
 		}
 	}
 	if r == nil {
-		return nil, "", missing(ctx, repo, s)
+		return nil, "", Missing(ctx, repo, s)
 	}
 	return r, "", nil
 }
@@ -129,17 +127,11 @@ func (p *Picker) byVersion(ctx context.Context, e entry, strategy search.Strateg
 func properties(e entry) map[string]string {
 	known := map[string]string{}
 	for key, value := range e.attributes {
-		if key != "version" && key != "strategy" {
+		if key != "version" && key != "strategy" && key != "project" {
 			known[key] = value
 		}
 	}
 	return known
-}
-
-// missing says what there is instead.
-func missing(ctx context.Context, repo api.Repository, s search.Search) error {
-	_, err := api.Find(ctx, repo, s)
-	return cmp.Or(err, errs.Newf(api.ErrNotFound, "no version is in that range when it is put in OSGi's form"))
 }
 
 func (p *Picker) everyMatch(ctx context.Context, e entry, strategy search.Strategy) (items []Item, err error) {
@@ -182,8 +174,9 @@ func (p product) jar() (*api.Resource, string, error) {
 	return nil, p.path, nil
 }
 
-func (p *Picker) productOf(ctx context.Context, name string) (product, error) {
-	maker := p.Workspace.MakerOf(name)
+// productOf looks in the project that the name starts with, unless the entry names one.
+func (p *Picker) productOf(ctx context.Context, name, namedProject string) (product, error) {
+	maker := p.Workspace.MakerOf(cmp.Or(namedProject, name))
 	if maker == "" {
 		return product{}, nil
 	}
@@ -198,7 +191,7 @@ func (p *Picker) productOf(ctx context.Context, name string) (product, error) {
 	}
 	built, err := project.Built(ctx)
 	for _, r := range built {
-		if path, _ := localPath(r); r.Name == name {
+		if path, _ := location.Path(r.URL); r.Name == name {
 			return product{maker, r.Version.As(version.OSGi), path}, nil
 		}
 	}

@@ -1,6 +1,7 @@
 package bndpath
 
 import (
+	"cmp"
 	"context"
 	"strings"
 
@@ -50,4 +51,10 @@ func Pick(ctx context.Context, repo api.Repository, s search.Search) (*api.Resou
 	candidates, err := api.Candidates(ctx, repo, asked.Exhaustive())
 	best, _ := search.Select(s, candidates, func(r *api.Resource) version.Version { return r.VersionFor(s).As(version.OSGi) })
 	return best, err
+}
+
+// Missing returns the error for a search that [Pick] found nothing for. It says what there is instead.
+func Missing(ctx context.Context, repo api.Repository, s search.Search) error {
+	_, err := api.Find(ctx, repo, s)
+	return cmp.Or(err, errs.Newf(api.ErrNotFound, "no version is in that range when it is put in OSGi's form"))
 }

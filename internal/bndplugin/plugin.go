@@ -3,6 +3,7 @@ package bndplugin
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
@@ -50,8 +51,11 @@ func read(p *bndfile.Properties, keys []string, earlier []Plugin) (plugins []Plu
 		if err != nil {
 			return nil, err
 		}
-		clauses, err := header.Parse(value)
-		if err != nil { // its text would quote the value, which may hold a password
+		// The parser's messages would quote the value, which may hold a password.
+		clauses, err := header.ParseForgiving(value, func(error) {
+			site.warn("%v", p.Blame(key, errors.New("properties that follow a comma instead of a class are left out, as in bnd; a list needs quotes")))
+		})
+		if err != nil {
 			return nil, p.Blame(key, errs.Invalidf("the list is malformed; check its quotes, and that each clause starts with a class"))
 		}
 		definition, _ := p.Lookup(key)

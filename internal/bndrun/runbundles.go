@@ -9,9 +9,9 @@ import (
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/bndfile"
+	"github.com/caprepo/caprepo/internal/bndworkspace"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/header"
-	"github.com/caprepo/caprepo/internal/selector"
 	"github.com/caprepo/caprepo/resolve"
 	"github.com/caprepo/caprepo/search"
 	"github.com/caprepo/caprepo/version"
@@ -56,14 +56,18 @@ func (e Entry) with(p header.Param) Entry {
 func EntryFor(r *api.Resource) Entry {
 	major, minor, micro := r.Version.Numbers()
 	versions := fmt.Sprintf("[%d.%d.%d,%[1]d.%[2]d.%[4]d)", major, minor, micro, micro+1)
-	if r.Repository != nil && api.Describe(r.Repository).Kind == WorkspaceKind {
+	if isBuilt(r) {
 		versions = string(search.Snapshot)
 	}
 	return Entry{header.Clause{Names: []string{r.Name}, Params: []header.Param{{Name: "version", Value: versions}}}}
 }
 
 // WorkspaceKind is the kind, in api.Description, of the repository of a workspace's built projects.
-const WorkspaceKind = "projects"
+const WorkspaceKind = bndworkspace.Kind
+
+func isBuilt(r *api.Resource) bool {
+	return r.Repository != nil && api.Describe(r.Repository).Kind == bndworkspace.Kind
+}
 
 // Bundles returns what -runbundles lists for a result, sorted by name and version.
 func Bundles(p *bndfile.Properties, result *resolve.Result, framework *api.Resource) ([]*api.Resource, error) {
@@ -87,13 +91,9 @@ func Arrange(p *bndfile.Properties, bundles []*api.Resource, wires []resolve.Wir
 	if err != nil {
 		return nil, err
 	}
-	clauses, err := p.Clauses(Key + "+")
+	decorator, err := p.Decorator(Key)
 	if err != nil {
 		return nil, err
-	}
-	decorations, err := selector.FromClauses(clauses)
-	if err != nil {
-		return nil, p.Blame(Key+"+", err)
 	}
 	var entries []Entry
 	for i, r := range levels.sort(slices.Clone(bundles), existing, wires) {
@@ -104,12 +104,10 @@ func Arrange(p *bndfile.Properties, bundles []*api.Resource, wires []resolve.Wir
 		if levels.begin > 0 {
 			entry = entry.with(header.Param{Name: "startlevel", Value: strconv.Itoa(levels.begin + i*levels.step)})
 		}
-		if decoration, selected := decorations.Find(r.Name); selected {
-			for _, param := range decoration.Params {
-				entry = entry.with(param)
-			}
+		if params, kept := decorator.Apply(r.Name, entry.Params); kept {
+			entry.Params = params
+			entries = append(entries, entry)
 		}
-		entries = append(entries, entry)
 	}
 	return slices.CompactFunc(entries, func(a, b Entry) bool { return a.String() == b.String() }), nil
 }

@@ -2,12 +2,16 @@ package bndrun
 
 import (
 	"context"
+	"errors"
+	"fmt"
+	"io/fs"
 	"slices"
 	"strings"
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/capability"
 	"github.com/caprepo/caprepo/internal/bndfile"
+	"github.com/caprepo/caprepo/internal/bndpath"
 	"github.com/caprepo/caprepo/internal/bundle"
 	"github.com/caprepo/caprepo/internal/ee"
 	"github.com/caprepo/caprepo/internal/errs"
@@ -15,6 +19,7 @@ import (
 	"github.com/caprepo/caprepo/internal/jar"
 	"github.com/caprepo/caprepo/internal/location"
 	"github.com/caprepo/caprepo/internal/text"
+	"github.com/caprepo/caprepo/progress"
 	"github.com/caprepo/caprepo/search"
 	"github.com/caprepo/caprepo/version"
 )
@@ -53,10 +58,16 @@ func (r *reader) addCapabilities(value string) error {
 	return err
 }
 
+// embeddedInBnd is the bundles that a workspace has without declaring a repository for them.
+const embeddedInBnd = `biz.aQute.launcher biz.aQute.junit biz.aQute.tester biz.aQute.tester.junit-platform biz.aQute.remote.launcher`
+
 // addJar gives the system the capabilities of a path entry, but for some namespaces.
 func (r *reader) addJar(clause header.Clause, except ...string) error {
 	resource, err := r.pathEntry(clause)
-	if err != nil {
+	if errors.Is(err, api.ErrNotFound) && slices.Contains(strings.Fields(embeddedInBnd), clause.Name()) {
+		progress.Warn(r.ctx, "%v", r.p.Blame(r.key, fmt.Errorf("%s comes with bnd and is in no repository, so what it provides is left out", clause.Name())))
+		return nil
+	} else if err != nil {
 		return err
 	}
 	for _, c := range resource.Capabilities {
@@ -77,10 +88,41 @@ func (r *reader) pathEntry(clause header.Clause) (*api.Resource, error) {
 		if !local {
 			return nil, errs.Invalidf("%s is not a local file", location.Redact(clause.Name()))
 		}
-		return bundle.ReadFile(path)
+		resource, err := bundle.ReadFile(path)
+		if errors.Is(err, fs.ErrNotExist) {
+			return nil, errs.Newf(api.ErrNotFound, "%s does not exist", path)
+		}
+		return resource, err
 	}
-	entry := Entry{clause}
-	return api.Find(r.ctx, r.repo, entry.search())
+	return r.pick(clause)
+}
+
+// pick chooses as a path does: a keyword means a project's jar, and only latest falls back on the others.
+func (r *reader) pick(clause header.Clause) (*api.Resource, error) {
+	versions, strategy := clause.Attr("version"), search.Highest
+	if named, err := search.ParseStrategy(clause.Attr("strategy")); err == nil {
+		strategy = named
+	}
+	if isKeyword(versions) {
+		candidates, err := api.Candidates(r.ctx, r.repo, Entry{clause}.search().Exhaustive())
+		if err != nil {
+			return nil, err
+		} else if i := slices.IndexFunc(candidates, isBuilt); i >= 0 {
+			return candidates[i], nil
+		} else if versions != "latest" {
+			return nil, errs.Newf(api.ErrNotFound, "no project of the workspace has built %s", clause.Name())
+		}
+		versions = ""
+	}
+	s, err := bndpath.Search(clause.Name(), versions, strategy, nil)
+	if err != nil {
+		return nil, err
+	}
+	resource, err := bndpath.Pick(r.ctx, r.repo, s)
+	if resource == nil && err == nil {
+		err = bndpath.Missing(r.ctx, r.repo, s)
+	}
+	return resource, err
 }
 
 // readEmbedded reads a properties file inside a resource. Its macros stay text, as they could read

@@ -16,8 +16,8 @@ import (
 	"github.com/caprepo/caprepo/internal/xmlscan"
 )
 
-// readExtension returns the definitions of a file in cnf/ext. An index there declares a repository.
-func (w *Workspace) readExtension(path string) (map[string]bndfile.Definition, error) {
+// convertIndex returns the repository that a .pmvn or .pobr file declares by being included, or nil.
+func convertIndex(path string) (map[string]bndfile.Definition, error) {
 	name := filepath.Base(path)
 	plugin := func(class string, properties map[string]string) map[string]bndfile.Definition {
 		clause := header.Clause{Names: []string{class}}
@@ -45,20 +45,32 @@ func (w *Workspace) readExtension(path string) (map[string]bndfile.Definition, e
 			"name": cmp.Or(scanner.Attr("name"), name), "locations": strings.ReplaceAll(location.FileURL(path).String(), ",", "%2C"),
 		}), nil
 	}
-	return w.Included(path)
+	return nil, nil
 }
 
 var settingLine = regexp.MustCompile(`^#\s*([A-Za-z][\w.-]*)\s*=\s*(.*)$`)
 
-// leadingSettings reads the #key=value lines before the first coordinates.
+// leadingSettings reads the #key=value lines before the first coordinates. Those with URLs add up.
 func leadingSettings(content string) map[string]string {
+	lists := map[string][]string{
+		"releaseUrl": {"releaseUrl"}, "releaseUrls": {"releaseUrl"}, "snapshotUrl": {"snapshotUrl"}, "snapshotUrls": {"snapshotUrl"},
+		"repo": {"releaseUrl", "snapshotUrl"},
+	}
 	settings := map[string]string{}
 	for line := range strings.FieldsFuncSeq(content, func(r rune) bool { return r == '\n' || r == '\r' }) {
 		line = strings.TrimSpace(line)
-		if match := settingLine.FindStringSubmatch(line); match != nil {
-			settings[match[1]] = strings.Trim(match[2], `"'`)
-		} else if line != "" && line[0] != '#' {
+		match := settingLine.FindStringSubmatch(line)
+		if line != "" && line[0] != '#' {
 			break
+		} else if match == nil {
+			continue
+		}
+		key, value := match[1], strings.Trim(match[2], `"'`)
+		if lists[key] == nil {
+			settings[key] = value
+		}
+		for _, list := range lists[key] {
+			settings[list] = strings.TrimPrefix(settings[list]+","+value, ",")
 		}
 	}
 	return settings

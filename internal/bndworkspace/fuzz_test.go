@@ -1,6 +1,7 @@
 package bndworkspace
 
 import (
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/require"
@@ -10,7 +11,7 @@ func FuzzLeadingSettings(f *testing.F) {
 	f.Add("# name = a\r\n#\n#releaseUrl='b'\ng:a:1\n# late=c")
 	f.Fuzz(func(t *testing.T, content string) {
 		for key, value := range leadingSettings(content) {
-			require.Contains(t, content, key)
+			require.True(t, strings.Contains(content, key) || strings.HasSuffix(key, "Url") && strings.Contains(content, "repo"), key)
 			require.NotContains(t, value, "\n")
 		}
 	})

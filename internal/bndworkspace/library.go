@@ -86,7 +86,8 @@ func nextLibrary(p *bndfile.Properties, done []string) (header.Clause, string, e
 	return header.Clause{}, "", nil
 }
 
-// include reads a file of a library, or all .bnd files of one of its directories.
+// include reads a file of a library, or all .bnd files of one of its directories. What the level
+// defines already stays.
 func include(p *bndfile.Properties, root, name string, number int) error {
 	target, err := safepath.Join(root, name)
 	if err != nil {
@@ -103,11 +104,14 @@ func include(p *bndfile.Properties, root, name string, number int) error {
 		if err != nil {
 			return err
 		}
+		own := p.Own()
 		for key, d := range definitions {
 			if key == "-library" { // it must not replace the list that is being worked through
 				key += ".~" + strings.Repeat("~", number) + filepath.Base(file)
 			}
-			p.Set(key, d)
+			if _, taken := own[key]; !taken {
+				p.Set(key, d)
+			}
 		}
 	}
 	return nil
@@ -142,7 +146,7 @@ func (l Libraries) locate(ctx context.Context, name string, clause header.Clause
 	if err != nil {
 		return "", err
 	}
-	return l.unpack(ctx, file, best.Capability.Attributes.Get("path"))
+	return l.unpack(ctx, file, cmp.Or(best.Capability.Attributes.Get("path"), "library"))
 }
 
 // unpack copies a directory of a jar into the cache, where it appears whole or not at all.

@@ -4,8 +4,10 @@ package bndworkspace
 
 import (
 	"maps"
+	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/caprepo/caprepo/internal/bndfile"
 )
@@ -37,6 +39,7 @@ type Workspace struct {
 func Empty(root string, hooks bndfile.Hooks) *Workspace {
 	builtin := bndfile.New(nil, root)
 	builtin.Hooks = hooks
+	builtin.Convert = convertIndex
 	builtin.Macro = func(name string, args []string) (string, bool, error) {
 		switch {
 		case name == "workspace":
@@ -60,17 +63,21 @@ func Load(root string, hooks bndfile.Hooks) (*Workspace, error) {
 			return nil, err
 		}
 	}
+	if _, err := os.ReadDir(filepath.Join(cnf, "ext")); os.IsPermission(err) {
+		return nil, err
+	}
 	for _, path := range extensionFiles(cnf) {
-		definitions, err := w.readExtension(path)
+		definitions, err := w.Included(path)
 		if err != nil {
 			return nil, err
 		}
-		// As in bnd 7, a value that loses a clash still joins a merged key.
-		taken := w.Own()
+		taken, name := w.Own(), filepath.Base(path)
 		for _, key := range slices.Sorted(maps.Keys(definitions)) {
 			d := definitions[key]
 			if _, clashes := taken[key]; clashes {
-				key += ".ext." + filepath.Base(path)
+				// The value that loses goes by its name in bnd 5, and joins a merged key as in bnd 7.
+				w.Set("ext."+strings.TrimSuffix(name, filepath.Ext(name))+"."+key, d)
+				key += ".ext." + name
 			}
 			w.Set(key, d)
 		}
