@@ -37,10 +37,13 @@ type Item struct {
 
 // Picker picks files for one project or run file. It is not safe for concurrent use.
 type Picker struct {
+	// Workspace may be nil. What projects have built is then known only if one of the repositories holds it.
 	Workspace *bndworkspace.Workspace
 	Project   *bndworkspace.Project
 	// Repositories returns the pool of those whose names match one of the globs, or of all if there are none.
 	Repositories func(globs []string) (api.Repository, error)
+	// Excuse, if it is not nil, says whether a name that is not found may be left out.
+	Excuse func(name string) bool
 
 	// Consulted gathers the resources that picking has fetched: .lib files, and the files of ${repo}.
 	Consulted []*api.Resource
@@ -69,7 +72,9 @@ func (p *Picker) Items(ctx context.Context, instruction string) (items []Item, e
 				failures = append(failures, p.Project.Blame(key, errs.Invalidf("%s: a class directory is no bundle; use version=snapshot", e)))
 			} else if instruction != "-runfw" || e.name != "none" {
 				found, err := p.expand(ctx, e, strategy, nil)
-				items, failures = append(items, found...), append(failures, p.Project.Blame(key, err))
+				if !errors.Is(err, api.ErrNotFound) || p.Excuse == nil || !p.Excuse(e.name) {
+					items, failures = append(items, found...), append(failures, p.Project.Blame(key, err))
+				}
 			}
 		}
 	}

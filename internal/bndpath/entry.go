@@ -8,6 +8,7 @@ import (
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/bndfile"
+	"github.com/caprepo/caprepo/internal/bndworkspace"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/header"
 	"github.com/caprepo/caprepo/internal/location"
@@ -36,7 +37,7 @@ func (p *Picker) pick(ctx context.Context, e entry, strategy search.Strategy) ([
 		}
 	case strings.Contains(e.name, "*"):
 		return p.everyMatch(ctx, e, strategy)
-	case versionText == string(search.Project):
+	case versionText == string(search.Project) && p.Workspace != nil:
 		item.Path, err = p.classes(e.name)
 	case versionText == "hash":
 		item.Resource, err = p.byHash(ctx, e)
@@ -81,7 +82,8 @@ func (p *Picker) byHash(ctx context.Context, e entry) (*api.Resource, error) {
 // byVersion returns a repository's resource, or else the path of a project's jar.
 func (p *Picker) byVersion(ctx context.Context, e entry, strategy search.Strategy) (*api.Resource, string, error) {
 	versionText := e.attributes["version"]
-	keyword := versionText == "latest" || versionText == string(search.Snapshot)
+	onlyProject := versionText == string(search.Snapshot) || versionText == string(search.Project)
+	keyword := onlyProject || versionText == "latest"
 	var own product
 	var err error
 	globs := header.List(e.attributes["repo"])
@@ -92,7 +94,7 @@ func (p *Picker) byVersion(ctx context.Context, e entry, strategy search.Strateg
 	}
 	if keyword && own.project != "" {
 		return own.jar()
-	} else if versionText == string(search.Snapshot) {
+	} else if onlyProject {
 		return nil, "", errs.Newf(api.ErrNotFound, "no project of the workspace builds it")
 	}
 	s, err := Search(e.name, versionText, strategy, properties(e))
@@ -118,7 +120,7 @@ func (p *Picker) byVersion(ctx context.Context, e entry, strategy search.Strateg
 		}
 	}
 	if r == nil {
-		return nil, "", Missing(ctx, repo, s)
+		return nil, "", missing(ctx, repo, s)
 	}
 	return r, "", nil
 }
@@ -176,6 +178,9 @@ func (p product) jar() (*api.Resource, string, error) {
 
 // productOf looks in the project that the name starts with, unless the entry names one.
 func (p *Picker) productOf(ctx context.Context, name, namedProject string) (product, error) {
+	if p.Workspace == nil {
+		return p.productInRepositories(ctx, name)
+	}
 	maker := p.Workspace.MakerOf(cmp.Or(namedProject, name))
 	if maker == "" {
 		return product{}, nil
@@ -196,4 +201,18 @@ func (p *Picker) productOf(ctx context.Context, name, namedProject string) (prod
 		}
 	}
 	return product{project: maker, version: v.As(version.OSGi)}, err
+}
+
+func (p *Picker) productInRepositories(ctx context.Context, name string) (product, error) {
+	repo, err := p.Repositories(nil)
+	if err != nil || strings.Contains(name, ":") { // no project builds coordinates
+		return product{}, err
+	}
+	candidates, err := api.Candidates(ctx, repo, search.Named(name).Exhaustive())
+	for _, r := range candidates {
+		if path, _ := location.Path(r.URL); bndworkspace.IsBuilt(r) {
+			return product{r.Properties[bndworkspace.ProjectProperty], r.Version.As(version.OSGi), path}, nil
+		}
+	}
+	return product{}, err
 }

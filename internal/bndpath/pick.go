@@ -53,8 +53,8 @@ func Pick(ctx context.Context, repo api.Repository, s search.Search) (*api.Resou
 	return best, err
 }
 
-// Missing returns the error for a search that [Pick] found nothing for. It says what there is instead.
-func Missing(ctx context.Context, repo api.Repository, s search.Search) error {
+// missing returns the error for a search that [Pick] found nothing for. It says what there is instead.
+func missing(ctx context.Context, repo api.Repository, s search.Search) error {
 	_, err := api.Find(ctx, repo, s)
 	return cmp.Or(err, errs.Newf(api.ErrNotFound, "no version is in that range when it is put in OSGi's form"))
 }

@@ -139,13 +139,9 @@ func unalias(r capability.Requirement) (capability.Requirement, error) {
 	return r, nil
 }
 
-func isKeyword(versions string) bool {
-	return versions == "latest" || versions == string(search.Snapshot) || versions == string(search.Project)
-}
-
 // identityRequirement leaves stars in the name as wildcards, and reads a path's keywords as any version.
 func identityRequirement(name, versions string) (capability.Requirement, error) {
-	if isKeyword(versions) {
+	if slices.Contains([]string{"latest", string(search.Snapshot), string(search.Project)}, versions) {
 		versions = ""
 	}
 	r, err := resolve.Bundle(name, versions)

@@ -56,7 +56,7 @@ func (e Entry) with(p header.Param) Entry {
 func EntryFor(r *api.Resource) Entry {
 	major, minor, micro := r.Version.Numbers()
 	versions := fmt.Sprintf("[%d.%d.%d,%[1]d.%[2]d.%[4]d)", major, minor, micro, micro+1)
-	if isBuilt(r) {
+	if bndworkspace.IsBuilt(r) {
 		versions = string(search.Snapshot)
 	}
 	return Entry{header.Clause{Names: []string{r.Name}, Params: []header.Param{{Name: "version", Value: versions}}}}
@@ -64,10 +64,6 @@ func EntryFor(r *api.Resource) Entry {
 
 // WorkspaceKind is the kind, in api.Description, of the repository of a workspace's built projects.
 const WorkspaceKind = bndworkspace.Kind
-
-func isBuilt(r *api.Resource) bool {
-	return r.Repository != nil && api.Describe(r.Repository).Kind == bndworkspace.Kind
-}
 
 // Bundles returns what -runbundles lists for a result, sorted by name and version.
 func Bundles(p *bndfile.Properties, result *resolve.Result, framework *api.Resource) ([]*api.Resource, error) {

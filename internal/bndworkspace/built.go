@@ -45,6 +45,11 @@ func (p *Project) Built(ctx context.Context) (built []*api.Resource, err error) 
 	return built, nil
 }
 
+// IsBuilt reports whether a resource comes from a repository of built projects.
+func IsBuilt(r *api.Resource) bool {
+	return r.Repository != nil && api.Describe(r.Repository).Kind == Kind
+}
+
 // NewRepository returns what the projects of the workspace at root have built. It calls open on first use.
 func NewRepository(name, root string, access api.Access, open func(context.Context) (*Workspace, error)) api.Repository {
 	repo := &repository{fetcher: fetch.New(access)}
