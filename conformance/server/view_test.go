@@ -257,6 +257,8 @@ func (s *showcase) compare(b tab) {
 	b.sees("[role=alert]", "The version must be 2.0.0 or higher")
 	b.sees("[role=alert]", htmlName+" 1.0.0 in released")
 	b.sees(".package summary", "org.acme.droppedremoved")
+	b.sees(".notice.warn", "archive is left out")
+	b.seesNo(".notice.warn", "vendor")
 }
 
 func (b tab) giveToken(token string) {

@@ -1,9 +1,9 @@
 // Compares two versions of a resource by the baseline report.
 
-import { call } from './api.js';
+import { Refusal, call } from './api.js';
 import { form, h } from './dom.js';
 import { go, link, selecting } from './links.js';
-import { badge, card, count, empty, field, later, notice, select, sentence, table, warnings } from './parts.js';
+import { badge, card, count, empty, field, later, messageOf, notice, select, sentence, table, warnings } from './parts.js';
 import { can, repositories } from './store.js';
 
 /** @import {Tone} from './parts.js' */
@@ -53,17 +53,28 @@ function verdict(report) {
  * @param {AbortSignal} signal
  */
 async function versionsElsewhere(r, signal) {
-  const others = [...repositories.values()].filter((repo) => repo.name !== r.repository && can(repo, 'list') && !repo.of && repo.health?.state !== 'failed');
-  /** @type {Promise<Details>[]} */
-  const asked = others.map((repo) => call('info', { repo: repo.name, name: r.name }, { signal }));
-  return (await Promise.allSettled(asked)).flatMap((answer) => (answer.status === 'fulfilled' ? answer.value.versions.toReversed() : []));
+  const others = [...repositories.values()].filter((repo) => repo.name !== r.repository && can(repo, 'list') && !repo.of);
+  /** @type {string[]} */
+  const leftOut = [];
+  const found = await Promise.all(others.map(async ({ name, health }) => {
+    try {
+      if (health?.state === 'failed') throw new Error(health.message); // asking it could take long
+      /** @type {Details} */
+      const { versions } = await call('info', { repo: name, name: r.name }, { signal });
+      return versions.toReversed();
+    } catch (error) {
+      if (!(error instanceof Refusal && error.kind === 'not-found')) leftOut.push(`${name} is left out: ${messageOf(error)}`);
+      return [];
+    }
+  }));
+  return { elsewhere: found.flat(), leftOut };
 }
 
 /** @param {Visit} visit */
 export async function comparePage({ query, signal }) {
   /** @type {Details} */
   const r = await call('info', Object.fromEntries(query), { signal });
-  const elsewhere = await versionsElsewhere(r, signal);
+  const { elsewhere, leftOut } = await versionsElsewhere(r, signal);
   const all = [...r.versions.toReversed(), ...elsewhere];
   const newer = all.findIndex((v) => v.version === r.version && v.id === r.id);
   const older = query.has('oldVersion')
@@ -77,6 +88,7 @@ export async function comparePage({ query, signal }) {
   return [
     h('div', { class: 'heading' }, h('h1', {}, `Compare ${r.name}`), h('a', { href: link('resource', selecting(r)) }, 'Back to the resource')),
     form({ class: 'card inline' }, submit, field('Earlier release', oldPicker), field('New version', newPicker), h('button', { class: 'primary' }, 'Compare')),
+    leftOut.length > 0 && warnings({ warnings: leftOut }),
     older < 0 ? empty(query.has('oldVersion') ? `Version ${query.get('oldVersion')} is not there.` : 'No earlier version was found.')
       : later('Comparing', async (onProgress) => verdict(await call('baseline', pairOf(r, all[older]), { signal, onProgress }))),
   ];
