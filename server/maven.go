@@ -3,9 +3,7 @@ package server
 import (
 	"bytes"
 	"context"
-	"encoding/xml"
 	"errors"
-	"io"
 	"net/http"
 	"path"
 	"slices"
@@ -16,7 +14,7 @@ import (
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/jar"
 	"github.com/caprepo/caprepo/internal/mavenlayout"
-	"github.com/caprepo/caprepo/internal/text"
+	"github.com/caprepo/caprepo/internal/xmlscan"
 	"github.com/caprepo/caprepo/search"
 	"github.com/caprepo/caprepo/version"
 )
@@ -143,23 +141,12 @@ func (s *Server) derivePOM(ctx context.Context, repo *hosted, a mavenlayout.Arti
 
 // standsAlone reports whether a POM is well-formed and needs no parent that the repository lacks.
 func standsAlone(ctx context.Context, repo *hosted, pom []byte) (bool, error) {
-	var project struct {
-		Parent struct {
-			Group    string `xml:"groupId"`
-			Artifact string `xml:"artifactId"`
-			Version  string `xml:"version"`
-		} `xml:"parent"`
-	}
-	decoded, err := text.XMLReader(bytes.NewReader(pom))
-	if err != nil {
-		return false, nil
-	}
-	decoder := xml.NewDecoder(decoded)
-	decoder.CharsetReader = func(_ string, utf8 io.Reader) (io.Reader, error) { return utf8, nil }
-	if err := decoder.Decode(&project); err != nil || project.Parent.Artifact == "" {
+	project, err := xmlscan.ReadTree(bytes.NewReader(pom), "pom.xml")
+	if err != nil || project.Value("parent", "artifactId") == "" {
 		return err == nil, nil
 	}
-	parent, err := mavenlayout.Parse(project.Parent.Group + ":" + project.Parent.Artifact + ":pom:" + project.Parent.Version)
+	named := project.First("parent")
+	parent, err := mavenlayout.Parse(named.Value("groupId") + ":" + named.Value("artifactId") + ":pom:" + named.Value("version"))
 	if err != nil {
 		return false, nil
 	}
