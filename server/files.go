@@ -51,6 +51,6 @@ func (s *Server) sendFile(ctx context.Context, w http.ResponseWriter, r *http.Re
 	}
 	// ServeContent would copy the bytes once more, and send them in more pieces.
 	header["Accept-Ranges"], header["Content-Length"] = []string{"bytes"}, []string{strconv.Itoa(len(c.bytes))}
-	_, _ = w.Write(c.bytes) // the client has gone
+	writeJoined(w, r, c.bytes)
 	return nil
 }

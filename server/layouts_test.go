@@ -2,9 +2,11 @@ package server
 
 import (
 	"compress/gzip"
+	"context"
 	"crypto/sha1"
 	"fmt"
 	"io"
+	"net"
 	"net/http"
 	"net/url"
 	"os"
@@ -168,4 +170,28 @@ func TestMavenLayout(t *testing.T) {
 	for _, file := range []string{"", "1.8/lib-1.8.pom", "1.9.0/lib-1.9.0.jar", "1.9/lib-1.9-sources.jar", "1.9/lib-1.9.jar.asc", "2.0-SNAPSHOT/maven-metadata.xml"} {
 		s.get(lib+file).requireProblem(t, http.StatusNotFound, "not-found")
 	}
+}
+
+// The sizes lie around those of the buffers of net/http, and each answer must leave the connection fit for the next.
+func TestJoinedAnswersAreWhole(t *testing.T) {
+	t.Parallel()
+	var files []apitest.Artifact
+	for _, size := range []int{1, 2048, 3500, 4096, 6000, 8192, 42000, maxHeldFile - 2, maxHeldFile} {
+		files = append(files, apitest.Artifact{FileName: fmt.Sprintf("n%d.properties", size), Content: []byte("a=" + strings.Repeat("0123456", size)[:size])})
+	}
+	s := newSite(t, Config{}, "- {name: main, kind: file, location: main}", shelves{"main": files})
+	listener, err := net.Listen("tcp", "127.0.0.1:0")
+	require.NoError(t, err)
+	s.url = "http://" + listener.Addr().String()
+	ctx, stop := context.WithCancel(t.Context())
+	ended := make(chan error)
+	go func() { ended <- s.server.Serve(ctx, listener) }()
+	for _, file := range files {
+		path := virgoBase + "/main/configuration/" + strings.TrimSuffix(file.FileName, ".properties") + "/0"
+		assert.Equal(t, string(file.Content), s.get(path).body)
+		assert.Equal(t, fmt.Sprint(len(file.Content)), s.do(http.MethodHead, path, nil).header.Get("Content-Length"))
+		assert.Equal(t, "a=", s.get(path, "Range: bytes=0-1").body)
+	}
+	stop()
+	assert.NoError(t, <-ended)
 }

@@ -176,10 +176,10 @@ func (s *Server) Serve(ctx context.Context, listener net.Listener) error {
 	s.Start(ctx)
 	web := &http.Server{
 		Handler: s, ReadTimeout: stallTimeout, IdleTimeout: idleTimeout, MaxHeaderBytes: 64 << 10,
-		ErrorLog: slog.NewLogLogger(s.config.Logger.Handler(), slog.LevelWarn),
+		ErrorLog: slog.NewLogLogger(s.config.Logger.Handler(), slog.LevelWarn), ConnContext: withJoining,
 	}
 	failed := make(chan error, 1)
-	go func() { failed <- web.Serve(listener) }()
+	go func() { failed <- web.Serve(joiningListener{listener}) }()
 	var err error
 	select {
 	case err = <-failed:
