@@ -30,13 +30,13 @@ type finding struct {
 }
 
 // compareAPI returns the changes by package, and the supertypes that are missing.
-func (c *comparison) compareAPI(ctx context.Context) (found map[string][]finding, missing []string, err error) {
+func (c *comparison) compareAPI(ctx context.Context) (found map[string][]*finding, missing []string, err error) {
 	if err := c.both(func(s *side) error { return c.load(ctx, s) }); err != nil {
 		return nil, nil, err
 	}
 	var platform jdk.Types
 	shared := slices.DeleteFunc(sortedKeys(c.old.exports, nil), func(pkg string) bool { return c.new.exports[pkg].version.IsZero() })
-	changes := make([][]finding, len(shared))
+	changes := make([][]*finding, len(shared))
 	unknown := map[string]bool{}
 	releases := slices.Concat([]int{classpath.Base}, c.old.Overlays, c.new.Overlays)
 	slices.Sort(releases)
@@ -58,7 +58,7 @@ func (c *comparison) compareAPI(ctx context.Context) (found map[string][]finding
 		c.old.addMissing(unknown)
 		c.new.addMissing(unknown)
 	}
-	found = map[string][]finding{}
+	found = map[string][]*finding{}
 	for i, pkg := range shared {
 		found[pkg] = changes[i]
 	}
@@ -142,7 +142,7 @@ func (v view) addMissing(names map[string]bool) {
 }
 
 // comparePackage compares a package that both jars export.
-func (c *comparison) comparePackage(pkg string) []finding {
+func (c *comparison) comparePackage(pkg string) []*finding {
 	d := differ{comparison: c, pkg: pkg}
 	d.compareAnnotations(c.old.packageAnnotations[pkg], c.new.packageAnnotations[pkg])
 	names := slices.Concat(c.old.classNames[pkg], c.new.classNames[pkg])
@@ -155,7 +155,7 @@ func (c *comparison) comparePackage(pkg string) []finding {
 }
 
 // addRelease adds the changes that no earlier release has shown.
-func addRelease(earlier, changes []finding, release int) []finding {
+func addRelease(earlier, changes []*finding, release int) []*finding {
 	if release == classpath.Base {
 		return changes
 	}

@@ -5,6 +5,7 @@
 package baseline
 
 import (
+	"cmp"
 	"context"
 	"sync"
 
@@ -35,12 +36,21 @@ type Options struct {
 // Compare judges the jar at newJar against the one at oldJar. A version that is too low is no error:
 // see [Report.OK].
 func Compare(ctx context.Context, newJar, oldJar string, options Options) (*Report, error) {
-	c, err := newComparison(newJar, options)
+	c, err := newComparison(options)
 	if err != nil {
 		return nil, err
 	}
 	defer c.close()
-	return c.against(ctx, oldJar, version.Version{})
+	var old errgroup.Group
+	old.Go(func() (err error) {
+		c.old, err = openSide(oldJar, version.Version{})
+		return err
+	})
+	c.new, err = openSide(newJar, version.Version{})
+	if err = cmp.Or(err, old.Wait()); err != nil {
+		return nil, err
+	}
+	return c.run(ctx)
 }
 
 // comparison is one run.
@@ -52,7 +62,7 @@ type comparison struct {
 	strictSource bool
 }
 
-func newComparison(newJar string, options Options) (c *comparison, err error) {
+func newComparison(options Options) (c *comparison, err error) {
 	c = &comparison{strictSource: options.StrictSource}
 	if c.packages, err = parseSelectors("-diffpackages", options.DiffPackages); err != nil {
 		return nil, err
@@ -63,16 +73,16 @@ func newComparison(newJar string, options Options) (c *comparison, err error) {
 	if c.classPath, err = classpath.OpenPath(options.ClassPath); err != nil {
 		return nil, err
 	}
-	if c.new, err = openSide(newJar, version.Version{}); err != nil {
-		c.classPath.Close()
-		return nil, err
-	}
 	return c, nil
 }
 
 func (c *comparison) close() {
 	c.classPath.Close()
-	_ = c.new.Close() // it was only read
+	for _, s := range []*side{c.new, c.old} {
+		if s != nil {
+			_ = s.Close() // it was only read
+		}
+	}
 }
 
 // against compares with the jar at path. If that is no bundle, it has the released version, unless zero.
@@ -80,8 +90,11 @@ func (c *comparison) against(ctx context.Context, path string, released version.
 	if c.old, err = openSide(path, released); err != nil {
 		return nil, err
 	}
-	defer func() { _ = c.old.Close() }()
-	report := &Report{Name: c.new.identity.Name, Old: c.old.version, New: c.new.version, Baseline: path}
+	return c.run(ctx)
+}
+
+func (c *comparison) run(ctx context.Context) (*Report, error) {
+	report := &Report{Name: c.new.identity.Name, Old: c.old.version, New: c.new.version, Baseline: c.old.Name}
 	var content sync.WaitGroup
 	content.Go(func() { report.Changes = c.compareContent() })
 	found, missing, err := c.compareAPI(ctx)

@@ -21,14 +21,14 @@ type differ struct {
 	pkg           string
 	was, is       *javaapi.Type   // nil where a jar's API lacks the type
 	before, after *javaapi.Member // the member being compared; nil where it is lacking, or for the type itself
-	found         []finding
+	found         []*finding
 
 	oldGenerics, newGenerics *javaapi.Generics // worked out when first needed
 }
 
-// add records a change to the current member, else type, else package. The result is valid until the next call.
+// add records a change to the current member, else type, else package.
 func (d *differ) add(kind Kind, delta Delta, cause string) *Change {
-	f := finding{Change: Change{Kind: kind, Delta: delta, Cause: cause}}
+	f := &finding{Change: Change{Kind: kind, Delta: delta, Cause: cause}}
 	t, m := cmp.Or(d.is, d.was), cmp.Or(d.after, d.before)
 	switch {
 	case t == nil:
@@ -48,7 +48,7 @@ func (d *differ) add(kind Kind, delta Delta, cause string) *Change {
 		f.IgnoredBy = "BaselineIgnore"
 	}
 	d.found = append(d.found, f)
-	return &d.found[len(d.found)-1].Change
+	return &f.Change
 }
 
 // addForImplementers records an addition that breaks those who implement or extend the type, and nobody else.

@@ -45,6 +45,9 @@ func withDescriptor(members []*javaapi.Member, descriptor string) *javaapi.Membe
 // compareNamesakes matches members as the JVM does, by descriptor. Of the rest, two that differ only in
 // their result are one member whose type changed.
 func (d *differ) compareNamesakes(before, after []*javaapi.Member) {
+	if slices.EqualFunc(before, after, isInheritedAlike) {
+		return
+	}
 	var added []*javaapi.Member
 	for _, m := range after {
 		if old := withDescriptor(before, m.Descriptor); old == nil || !old.IsAccessible() && m.IsAccessible() {

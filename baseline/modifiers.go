@@ -5,11 +5,16 @@ import (
 	"github.com/caprepo/caprepo/internal/javaapi"
 )
 
+// isInheritedAlike reports whether both jars have a member from the same class elsewhere, such as the JDK's.
+func isInheritedAlike(before, after *javaapi.Member) bool {
+	return before.Member == after.Member && before.Abstract == after.Abstract
+}
+
 // compareMember applies the rules for a member that has the same descriptor in both jars.
 func (d *differ) compareMember() {
 	before, after := d.before, d.after
 	switch {
-	case before.Member == after.Member && before.Abstract == after.Abstract: // both inherit it from elsewhere
+	case isInheritedAlike(before, after):
 	case !d.was.Offers(before):
 		if before.IsAccessible() && d.is.Offers(after) && before.Flags.Has(classfile.Protected) && after.Flags.Has(classfile.Public) {
 			d.add(AccessWidened, Minor, "all clients can now use it")

@@ -34,11 +34,14 @@ type Choice struct {
 // and has no [Report.Baseline]. A repository that cannot be asked is an error, even if an older answer of
 // it is cached, since that may lack the latest release.
 func Check(ctx context.Context, newJar string, repo api.Repository, choice Choice, options Options) (*Report, error) {
-	c, err := newComparison(newJar, options)
+	c, err := newComparison(options)
 	if err != nil {
 		return nil, err
 	}
 	defer c.close()
+	if c.new, err = openSide(newJar, version.Version{}); err != nil {
+		return nil, err
+	}
 	instructed, err := parseSelectors("-baseline", choice.Instruction)
 	if err != nil {
 		return nil, err

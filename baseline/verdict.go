@@ -11,7 +11,7 @@ import (
 )
 
 // judge turns changes into versions.
-func (c *comparison) judge(report *Report, found map[string][]finding) {
+func (c *comparison) judge(report *Report, found map[string][]*finding) {
 	report.Packages, report.Delta = []Package{}, Unchanged
 	var worst []string
 	for _, name := range sortedKeys(c.old.exports, c.new.exports) {
@@ -66,22 +66,21 @@ func (c *comparison) isEnforced(old, now version.Version) bool {
 }
 
 // judgePackage also returns the delta with which the package counts for the bundle.
-func (c *comparison) judgePackage(name string, found []finding) (p Package, counts Delta) {
+func (c *comparison) judgePackage(name string, found []*finding) (p Package, counts Delta) {
 	p = Package{Name: name, Old: c.old.exports[name].version, New: c.new.exports[name].version, Delta: Unchanged, Changes: []Change{}}
 	switch {
 	case !c.packages.compares(name):
 		p.Delta, p.Suggested = Ignored, p.New
 		return p, Unchanged
 	case p.Old.IsZero():
-		found = []finding{{Change: Change{Kind: PackageAdded, Delta: Minor, Subject: "package " + name, Cause: additionCause}}}
+		found = []*finding{{Change: Change{Kind: PackageAdded, Delta: Minor, Subject: "package " + name, Cause: additionCause}}}
 	case p.New.IsZero():
-		found = []finding{{Change: Change{Kind: PackageRemoved, Delta: Major, Subject: "package " + name, Cause: "those who import it can no longer get it here"}}}
+		found = []*finding{{Change: Change{Kind: PackageRemoved, Delta: Major, Subject: "package " + name, Cause: "those who import it can no longer get it here"}}}
 	}
 	selected, _ := c.packages.Find(name)
 	threshold, _ := thresholdOf(selected) // it was checked when it was parsed
 	counts, ifProvider := Unchanged, Minor
-	for i := range found {
-		f := &found[i]
+	for _, f := range found {
 		p.Delta = max(p.Delta, f.Delta)
 		if f.Delta > Unchanged && f.Delta < threshold {
 			f.IgnoredBy = cmp.Or(f.IgnoredBy, "threshold")
@@ -127,22 +126,22 @@ func (c *comparison) suggest(p *Package, counts, ifProvider Delta) {
 }
 
 // arrange sorts changes, and leaves out those that only repeat a change to a supertype in the same package.
-func arrange(found []finding) []Change {
+func arrange(found []*finding) []Change {
 	type origin struct {
 		kind        Kind
 		typ, member string
 		ignored     bool
 	}
-	declared := map[origin]Delta{}
+	declared := make(map[origin]Delta, len(found))
 	for _, f := range found {
 		if key := (origin{f.Kind, f.Type, f.member, f.IgnoredBy != ""}); f.InheritedFrom == "" {
 			declared[key] = max(declared[key], f.Delta)
 		}
 	}
 	var kept []*Change
-	for i, f := range found {
+	for _, f := range found {
 		if f.InheritedFrom == "" || declared[origin{f.Kind, f.InheritedFrom, f.member, f.IgnoredBy != ""}] < f.Delta {
-			kept = append(kept, &found[i].Change)
+			kept = append(kept, &f.Change)
 		}
 	}
 	slices.SortStableFunc(kept, func(a, b *Change) int { return cmp.Or(cmp.Compare(a.Type, b.Type), cmp.Compare(b.Delta, a.Delta)) })

@@ -46,17 +46,24 @@ func (d *Decoder) Decode(dst, src []byte) bool {
 // word returns the eight bytes at a position, which may lie past the end.
 func word(src []byte, at int) uint64 {
 	if at+8 <= len(src) {
-		return binary.LittleEndian.Uint64(src[at:])
+		return binary.LittleEndian.Uint64(src[at : at+8 : at+8])
 	}
-	var padded [8]byte
-	copy(padded[:], src[min(at, len(src)):])
-	return binary.LittleEndian.Uint64(padded[:])
+	var padded uint64
+	for i := len(src) - 1; i >= at; i-- {
+		padded = padded<<8 | uint64(src[i])
+	}
+	return padded
+}
+
+// fill makes at least 56 bits available.
+func (d *Decoder) fill() {
+	d.bits |= word(d.src, d.at) << (d.count & 63)
+	d.at, d.count = d.at+int(63-d.count)>>3, d.count|56
 }
 
 func (d *Decoder) take(n uint) int {
-	if d.count < maxCodeLength+7 {
-		d.bits |= word(d.src, d.at) << d.count
-		d.at, d.count = d.at+int(63-d.count)>>3, d.count|56
+	if d.count < n {
+		d.fill()
 	}
 	value := d.bits & (1<<n - 1)
 	d.bits, d.count = d.bits>>n, d.count-n
@@ -104,9 +111,11 @@ func (d *Decoder) buildDynamic() bool {
 		return false
 	}
 	for i := 0; i < literals+distances; {
-		d.take(0)
+		if d.count < maxCodeLength {
+			d.fill()
+		}
 		entry := lengthCode.lookup(d.bits)
-		d.take(uint(entry & 0xff))
+		d.bits, d.count = d.bits>>(entry&63), d.count-uint(entry&63)
 		length, repeat := byte(entry>>16), 1
 		switch {
 		case entry == 0 || length == 16 && i == 0:
@@ -134,11 +143,7 @@ func (d *Decoder) decodeBlock(dst []byte, out int) (int, bool) {
 	at, bits, count := d.at, d.bits, d.count
 	for {
 		// A match takes at most 48 bits: two codes of 15, and 5 and 13 extra ones.
-		if at+8 <= len(d.src) {
-			bits |= binary.LittleEndian.Uint64(d.src[at:]) << (count & 63)
-		} else {
-			bits |= word(d.src, at) << (count & 63)
-		}
+		bits |= word(d.src, at) << (count & 63)
 		at, count = at+int(63-count)>>3, count|56
 		entry := d.literals.lookup(bits)
 		if entry == 0 {
@@ -180,7 +185,8 @@ func (d *Decoder) decodeBlock(dst []byte, out int) (int, bool) {
 			return out, false
 		case distance >= 16 && end+16 <= len(dst): // what is copied past the end is overwritten later
 			for ; out < end; out += 16 {
-				*(*[16]byte)(dst[out:]) = [16]byte(dst[out-distance:])
+				from := out - distance
+				*(*[16]byte)(dst[out : out+16]) = [16]byte(dst[from : from+16])
 			}
 		default:
 			for ; out < end; out++ {

@@ -58,7 +58,7 @@ func (t *Types) Class(name string, release int) (*classfile.Class, error) {
 }
 
 func parseRecord(name, record string, release int) *classfile.Class {
-	var lines []line
+	lines := make([]line, 0, strings.Count(record, "\n")+1)
 	for text := range strings.Lines(record) {
 		lines = append(lines, parseLine(text))
 	}
@@ -74,6 +74,7 @@ func parseRecord(name, record string, release int) *classfile.Class {
 	c := &classfile.Class{
 		Name: name, Release: release, Flags: declaration.flags, Super: declaration.typ, Signature: declaration.signature,
 		Interfaces: strings.Fields(declaration.list), Permits: strings.Fields(declaration.extra),
+		Members: make([]classfile.Member, 0, len(lines)),
 	}
 	for _, l := range lines {
 		if l.first <= release && release <= l.last {
