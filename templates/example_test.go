@@ -22,7 +22,7 @@ func Example() {
 	template, _ := templates.Find(ctx, repo, templates.Project, "API")
 	content, _ := template.Load(ctx)
 	target := dir + "/org.example.api"
-	files, _ := content.Render(templates.Standard(templates.Project, target, nil, nil))
+	files, _ := content.Render(templates.StandardValues(templates.Project, target, nil, nil))
 	err := templates.Write(ctx, target, files)
 	fmt.Println(files[0].Path, string(files[0].Content), err)
 	// Output: src/org/example/api/package-info.java package org.example.api; <nil>

@@ -63,10 +63,10 @@ func (c *Content) readMetatype(archive *jar.Jar, file, id string) error {
 	return nil
 }
 
-// Standard returns the values that Bndtools gives every template of a kind, for a project directory or run
+// StandardValues returns the values that Bndtools gives every template of a kind, for a project directory or run
 // file at target. The function setting returns a property of the bnd workspace around it, or ""; it may be
 // nil. Values that are given already are kept, and those that follow from them agree with them.
-func Standard(kind Kind, target string, setting func(key string) string, given map[string]string) map[string]string {
+func StandardValues(kind Kind, target string, setting func(key string) string, given map[string]string) map[string]string {
 	values := map[string]string{}
 	maps.Copy(values, given)
 	offer := func(name, value string) string {

@@ -153,12 +153,12 @@ func TestMetatype(t *testing.T) {
 	assert.ErrorContains(t, err, "one of fast, safe")
 }
 
-func TestStandard(t *testing.T) {
+func TestStandardValues(t *testing.T) {
 	settings := texts{"src": "src/main/java, src/main/resources"}
-	values := templates.Standard(templates.Project, "ws/My-App.2.new", func(key string) string { return settings[key] }, nil)
+	values := templates.StandardValues(templates.Project, "ws/My-App.2.new", func(key string) string { return settings[key] }, nil)
 	assert.Subset(t, values, texts{"projectName": "My-App.2.new", "basePackageDir": "my/app/_2/_new", "srcDir": "src/main/java", "binDir": "bin"})
 	assert.NotContains(t, values, "javaLevel")
-	assert.Equal(t, "a/b", templates.Standard(templates.Project, "x", nil, texts{"basePackageName": "a.b"})["basePackageDir"])
+	assert.Equal(t, "a/b", templates.StandardValues(templates.Project, "x", nil, texts{"basePackageName": "a.b"})["basePackageDir"])
 }
 
 func TestWrite(t *testing.T) {

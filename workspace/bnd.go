@@ -24,8 +24,9 @@ import (
 
 // bndState is what a bnd workspace has beyond its repositories. It is zero for any other.
 type bndState struct {
-	baselineRepos []string // -baselinerepo, else the first release repository
-	releaseRepos  []string // -releaserepo, else the first writable repository
+	baselineRepos           []string // -baselinerepo, else the first release repository
+	releaseRepos            []string // -releaserepo, else the first writable repository
+	releaseErr, baselineErr error    // in reading those instructions, which most commands can do without
 
 	workspace  *bndworkspace.Workspace
 	plugins    []bndplugin.Plugin
@@ -74,7 +75,8 @@ func (w *Workspace) readBndRoot(ctx context.Context, root string) error {
 		Name: bndplugin.FreeName(bndworkspace.RepositoryName, w.bnd.plugins), Kind: bndworkspace.Kind,
 		Settings: &kinds.BndProjects{Location: root, Loaded: ws}, Where: w.file,
 	})
-	return w.readRoles(ws.Properties)
+	w.readRoles(ws.Properties)
+	return nil
 }
 
 // declare takes over the repositories that properties declare, and then those that their libraries add.
@@ -183,7 +185,7 @@ func feedsResolver(member *opened) bool {
 	return len(member.users) == 0 && member.entry.Kind != bndworkspace.Kind && api.Supports(member.repo, api.CanProvide)
 }
 
-func (w *Workspace) readRoles(p *bndfile.Properties) error {
+func (w *Workspace) readRoles(p *bndfile.Properties) {
 	releases, err := p.Clauses("-releaserepo")
 	for _, clause := range releases {
 		w.bnd.releaseRepos = append(w.bnd.releaseRepos, clause.Names...)
@@ -196,8 +198,10 @@ func (w *Workspace) readRoles(p *bndfile.Properties) error {
 	baseline, baselineErr := p.Get("-baselinerepo")
 	if baseline != "" {
 		w.bnd.baselineRepos = []string{baseline}
+	} else {
+		baselineErr = cmp.Or(baselineErr, err)
 	}
-	return cmp.Or(err, baselineErr)
+	w.bnd.releaseErr, w.bnd.baselineErr = err, baselineErr
 }
 
 // Releases returns the repositories that a release goes to: those of a bnd workspace's -releaserepo, else
@@ -206,6 +210,8 @@ func (w *Workspace) Releases() (repos []api.Repository, err error) {
 	names := w.bnd.releaseRepos
 	if w.bnd.workspace == nil {
 		names = []string{""}
+	} else if w.bnd.releaseErr != nil {
+		return nil, w.bnd.releaseErr
 	} else if len(names) == 0 {
 		return nil, errs.Newf(api.ErrReadOnly, "%s has no release repository; name one with -releaserepo", w.file)
 	}

@@ -181,6 +181,9 @@ func (m *migrator) shortenPaths(item *yaml.Node) {
 }
 
 func (m *migrator) noteRest() {
+	if err := cmp.Or(m.bnd.releaseErr, m.bnd.baselineErr); err != nil {
+		m.note("Where to release and what to baseline against is left out: %v", err)
+	}
 	if len(m.bnd.baselineRepos) > 0 && !m.baselines() {
 		m.note("To baseline against %s alone, as bnd would, pass it to --from.", m.bnd.baselineRepos[0])
 	}

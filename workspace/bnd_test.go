@@ -5,6 +5,7 @@ import (
 	"net/http"
 	"net/http/httptest"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"testing"
@@ -170,9 +171,10 @@ func TestBndRunFiles(t *testing.T) {
 	_, err := fixedindex.Generate(t.Context(), options.Dir+"/index.xml", []string{options.Dir + "/a"}, fixedindex.GenerateOptions{})
 	require.NoError(t, err)
 	for instructions, want := range map[string]string{
-		"":                         "x;version='[1.0.0,1.0.1)'",
-		"-runrepos: B, F":          "x;version='[2.0.0,2.0.1)'",
-		"root: app\n-runpath: api": "app;version=snapshot",
+		"":                          "x;version='[1.0.0,1.0.1)'",
+		"-runrepos: B, F":           "x;version='[2.0.0,2.0.1)'",
+		"root: app\n-runpath: api":  "app;version=snapshot",
+		"root: app\n-runpath: ap*i": "app;version=snapshot",
 		"root: app\n-runpath: api\n-runrepos: Workspace\n-plugin: " + bndOSGiRepo + ";locations=absent.xml": "app;version=snapshot",
 		"root: app":                          "cannot resolve",
 		"root: api":                          "cannot resolve",
@@ -186,8 +188,23 @@ func TestBndRunFiles(t *testing.T) {
 			assert.ErrorContains(t, err, want, instructions)
 		} else {
 			assert.Equal(t, want, workspace.RunBundle(resolution.Bundles[0]), instructions)
+			require.NoError(t, resolution.Lock(t.Context(), ""), instructions)
+			again, err := run.ResolveLocked(t.Context(), "")
+			require.NoError(t, err, instructions)
+			assert.Equal(t, testkit.Names(resolution.Content()), testkit.Names(again.Content()), instructions)
+			assert.Equal(t, strings.Contains(instructions, "-runpath"), slices.Contains(testkit.Names(again.Content()), "api 1.0.0"), instructions)
 		}
 	}
+}
+
+func TestAnUnreadableReleaseRepositoryStopsOnlyReleasesAndBaselines(t *testing.T) {
+	w := openBnd(t.Context(), t, bndWorkspace(t, bndFiles{"cnf/build.bnd": "-releaserepo: ${system;pick}\n"}))
+	_, err := api.List(t.Context(), w.Repository(), "")
+	require.NoError(t, err)
+	_, err = w.Releases()
+	assert.ErrorContains(t, err, "build.bnd:1")
+	_, err = w.Baselines()
+	assert.ErrorContains(t, err, "build.bnd:1")
 }
 
 func TestMigrateHoldsNoCredentials(t *testing.T) {

@@ -5,13 +5,11 @@ import (
 	"slices"
 
 	"github.com/caprepo/caprepo/api"
-	"github.com/caprepo/caprepo/capability"
 	"github.com/caprepo/caprepo/internal/bndfile"
 	"github.com/caprepo/caprepo/internal/bndplugin"
 	"github.com/caprepo/caprepo/internal/bndrepo"
 	"github.com/caprepo/caprepo/internal/bndworkspace"
 	"github.com/caprepo/caprepo/progress"
-	"github.com/caprepo/caprepo/search"
 	"github.com/caprepo/caprepo/views"
 )
 
@@ -23,31 +21,32 @@ func OpenRun(ctx context.Context, path string, options Options) (*Run, error) {
 	if err != nil {
 		return nil, err
 	}
-	repo, err := p.resolverRepository(ctx)
+	repo, paths, err := p.runRepositories(ctx)
 	if err != nil {
 		return nil, err
 	}
 	p.project.Macro = p.picker(ctx, nil).Project.Macro
-	return &Run{Workspace: p.Workspace, Repository: repo, properties: p.project.Properties}, nil
+	return &Run{Workspace: p.Workspace, Repository: repo, Paths: paths, properties: p.project.Properties}, nil
 }
 
-func (p *Project) resolverRepository(ctx context.Context) (api.Repository, error) {
+// runRepositories returns the values of [Run.Repository] and [Run.Paths].
+func (p *Project) runRepositories(ctx context.Context) (resolver, paths api.Repository, err error) {
 	w := p.Workspace
 	if p.given {
-		return w.Repository(), nil
+		return w.Repository(), nil, nil
 	}
 	own, err := p.addOwnPlugins()
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	visible := slices.DeleteFunc(w.openAll(), func(member *opened) bool { return len(member.users) > 0 })
 	chosen, err := p.chooseRepositories(ctx, visible, own)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
 	chosen = slices.DeleteFunc(chosen, func(member *opened) bool { return member.entry.Kind == bndrepo.FileKind })
 	if slices.Equal(chosen, visible) {
-		return w.Repository(), nil
+		return w.Repository(), nil, nil
 	}
 	var members, others []api.Repository
 	for _, member := range chosen {
@@ -58,11 +57,11 @@ func (p *Project) resolverRepository(ctx context.Context) (api.Repository, error
 			others = append(others, member.repo)
 		}
 	}
-	// The entries of a path are looked up in all of the workspace, whatever the resolver may use.
-	if names := namesIn(p.project.Properties, "-runpath", "-distro"); len(names) > 0 {
-		members = append(members, pathEntries{views.Chain("the workspace", others...), names})
+	if resolver, err = w.pins.Apply(views.Chain("the workspace", members...)); err != nil {
+		return nil, nil, err
 	}
-	return w.pins.Apply(views.Chain("the workspace", members...))
+	paths, err = w.pins.Apply(views.Chain("the workspace", append(members, others...)...))
+	return resolver, paths, err
 }
 
 func (p *Project) addOwnPlugins() ([]bndplugin.Plugin, error) {
@@ -113,34 +112,4 @@ func (p *Project) chooseRepositories(ctx context.Context, visible []*opened, own
 		}
 	}
 	return chosen, nil
-}
-
-// namesIn leaves faults to whoever reads the instructions in earnest.
-func namesIn(p *bndfile.Properties, instructions ...string) (names []string) {
-	for _, instruction := range instructions {
-		clauses, _ := p.Clauses(instruction)
-		for _, clause := range clauses {
-			names = append(names, clause.Names...)
-		}
-	}
-	return names
-}
-
-// pathEntries finds some names in a repository, and offers nothing to a resolver.
-type pathEntries struct {
-	api.Repository
-	names []string
-}
-
-func (v pathEntries) Find(ctx context.Context, s search.Search) ([]*api.Resource, error) {
-	if !slices.Contains(v.names, s.Name()) && !slices.Contains(v.names, s.Coordinates().String()) {
-		return nil, ctx.Err()
-	}
-	return api.Candidates(ctx, v.Repository, s)
-}
-
-func (pathEntries) Resources(ctx context.Context) ([]*api.Resource, error) { return nil, ctx.Err() }
-
-func (pathEntries) Providers(ctx context.Context, requirements []capability.Requirement) ([][]api.Provider, error) {
-	return make([][]api.Provider, len(requirements)), ctx.Err()
 }

@@ -25,6 +25,9 @@ import (
 type Run struct {
 	Workspace  *Workspace
 	Repository api.Repository // what the resolver asks
+	// Paths, if set, is asked for the entries of -runpath and -distro. It shows all that Repository does,
+	// and what bnd keeps from its resolver.
+	Paths api.Repository
 
 	// Require adds roots, each a bundle's name with an optional range, as in "org.slf4j.api [1.7,2)", or a
 	// requirement in the syntax of -runrequires.
@@ -54,6 +57,12 @@ func (r *Run) File() string { return r.properties.File }
 
 // Request returns what the run asks the resolver for.
 func (r *Run) Request(ctx context.Context) (resolve.Request, error) {
+	request, _, err := r.request(ctx)
+	return request, err
+}
+
+// request also returns the resources that went into it.
+func (r *Run) request(ctx context.Context) (resolve.Request, []*api.Resource, error) {
 	p := bndfile.New(r.properties, r.properties.Base)
 	p.File = r.File()
 	overrides := map[string]string{"-runee": r.EE, "-runfw": r.Framework}
@@ -62,19 +71,19 @@ func (r *Run) Request(ctx context.Context) (resolve.Request, error) {
 			p.Set(key, bndfile.Definition{Value: strings.ReplaceAll(overrides[key], "$", `\$`), File: "the options"})
 		}
 	}
-	request, err := bndrun.Request(ctx, p, r.Repository)
+	request, taken, err := bndrun.Request(ctx, p, r.Repository, cmp.Or(r.Paths, r.Repository))
 	if err != nil {
-		return request, err
+		return request, nil, err
 	}
 	if r.File() == "" && r.Framework == "" {
 		if request.Framework, err = resolve.FindFramework(ctx, r.Repository, search.Search{}, nil); err != nil && !errors.Is(err, api.ErrNotFound) {
-			return request, err
+			return request, nil, err
 		}
 	}
 	for _, text := range r.Require {
 		roots, err := r.parseRoot(ctx, text)
 		if err != nil {
-			return request, err
+			return request, nil, err
 		}
 		request.Require = append(request.Require, roots...)
 	}
@@ -82,15 +91,18 @@ func (r *Run) Request(ctx context.Context) (resolve.Request, error) {
 	for _, pattern := range r.Upgrade {
 		matcher, err := glob.Compile(pattern)
 		if err != nil {
-			return request, err
+			return request, nil, err
 		}
 		matches := func(s search.Search) bool { return matcher.MatchString(s.Name()) }
 		if pattern != "*" && !slices.ContainsFunc(existing, matches) {
-			return request, errs.Invalidf("there is nothing to upgrade: no entry of -runbundles matches %s", pattern)
+			return request, nil, errs.Invalidf("there is nothing to upgrade: no entry of -runbundles matches %s", pattern)
 		}
 		request.Previous = slices.DeleteFunc(request.Previous, matches)
 	}
-	return request, nil
+	if request.Framework != nil {
+		taken = append(taken, request.Framework)
+	}
+	return request, taken, nil
 }
 
 func (r *Run) parseRoot(ctx context.Context, text string) ([]capability.Requirement, error) {
@@ -120,12 +132,13 @@ type Resolution struct {
 	// Bundles is what -runbundles lists, sorted by name and version.
 	Bundles []*api.Resource
 
-	run *Run
+	run   *Run
+	taken []*api.Resource // by the request
 }
 
 // Resolve resolves the run. If there is no solution, the error is a *[resolve.Failure].
 func (r *Run) Resolve(ctx context.Context) (*Resolution, error) {
-	request, err := r.Request(ctx)
+	request, taken, err := r.request(ctx)
 	if err != nil {
 		return nil, err
 	}
@@ -145,7 +158,7 @@ func (r *Run) Resolve(ctx context.Context) (*Resolution, error) {
 		return nil, err
 	}
 	bundles, err := bndrun.Bundles(r.properties, result, request.Framework)
-	return &Resolution{result, bundles, r}, err
+	return &Resolution{result, bundles, r, taken}, err
 }
 
 // RunBundle returns the clause that stands for a bundle in -runbundles: name;version='[1.2.3,1.2.4)'.

@@ -132,6 +132,9 @@ func (w *Workspace) Baselines() (api.Repository, error) {
 			return hasRole(member) && !slices.ContainsFunc(member.users, hasRole)
 		}), nil
 	}
+	if w.bnd.baselineErr != nil {
+		return nil, w.bnd.baselineErr
+	}
 	var members []api.Repository
 	for _, name := range w.bnd.baselineRepos {
 		member, err := w.unpinned(name)

@@ -27,15 +27,17 @@ type reader struct {
 	ctx     context.Context
 	p       *bndfile.Properties
 	repo    api.Repository
+	paths   api.Repository
 	request resolve.Request
+	taken   []*api.Resource
 	key     string // being read
 	err     error
 }
 
-// Request reads what the properties ask the resolver for. The repository supplies the framework, the
-// entries of -runpath and -distro, and augments.
-func Request(ctx context.Context, p *bndfile.Properties, repo api.Repository) (resolve.Request, error) {
-	r := &reader{ctx: ctx, p: p, repo: repo}
+// Request reads what the properties ask the resolver for. The framework and augments come from repo, and
+// the entries of -runpath and -distro from paths. All of them but the framework are returned as taken.
+func Request(ctx context.Context, p *bndfile.Properties, repo, paths api.Repository) (_ resolve.Request, taken []*api.Resource, _ error) {
+	r := &reader{ctx: ctx, p: p, repo: repo, paths: paths}
 	r.single("-resolve", func(mode string) error {
 		if mode == "never" {
 			return errs.Newf(errs.ErrUnsupported, "the file forbids resolving")
@@ -59,13 +61,13 @@ func Request(ctx context.Context, p *bndfile.Properties, repo api.Repository) (r
 	}))
 	r.readSystem()
 	if r.err != nil {
-		return resolve.Request{}, r.err
+		return resolve.Request{}, nil, r.err
 	}
 	previous, err := Existing(p)
 	for _, entry := range previous {
 		r.request.Previous = append(r.request.Previous, entry.search())
 	}
-	return r.request, err
+	return r.request, r.taken, err
 }
 
 func (r *reader) single(key string, use func(value string) error) {
@@ -177,7 +179,7 @@ func (r *reader) readAugmentResources() {
 	own := r.p
 	defer func() { r.p = own }()
 	for _, provider := range providers[0] {
-		if r.err == nil {
+		if r.taken = append(r.taken, provider.Resource); r.err == nil {
 			r.p, r.err = readEmbedded(r.ctx, provider.Resource, cmp.Or(provider.Capability.Attributes.Get("path"), "augments.bnd"))
 		}
 		if r.err == nil {

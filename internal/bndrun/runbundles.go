@@ -62,9 +62,6 @@ func EntryFor(r *api.Resource) Entry {
 	return Entry{header.Clause{Names: []string{r.Name}, Params: []header.Param{{Name: "version", Value: versions}}}}
 }
 
-// WorkspaceKind is the kind, in api.Description, of the repository of a workspace's built projects.
-const WorkspaceKind = bndworkspace.Kind
-
 // Bundles returns what -runbundles lists for a result, sorted by name and version.
 func Bundles(p *bndfile.Properties, result *resolve.Result, framework *api.Resource) ([]*api.Resource, error) {
 	exclude, err := p.Get("-resolve.excludesystem")

@@ -18,7 +18,6 @@ import (
 	"github.com/caprepo/caprepo/internal/jar"
 	"github.com/caprepo/caprepo/internal/text"
 	"github.com/caprepo/caprepo/progress"
-	"github.com/caprepo/caprepo/search"
 	"github.com/caprepo/caprepo/version"
 )
 
@@ -60,7 +59,7 @@ func (r *reader) addPath(instruction string, except ...string) bool {
 	}
 	picker := bndpath.Picker{
 		Project:      &bndworkspace.Project{Properties: r.p},
-		Repositories: func([]string) (api.Repository, error) { return r.repo, nil },
+		Repositories: func([]string) (api.Repository, error) { return r.paths, nil },
 		Excuse: func(name string) bool {
 			embedded := slices.Contains(strings.Fields(embeddedInBnd), name)
 			if embedded {
@@ -78,32 +77,17 @@ func (r *reader) addPath(instruction string, except ...string) bool {
 				r.err = fmt.Errorf("%s: %s: %w", r.p.File, instruction, err)
 				return false
 			}
+		} else {
+			r.taken = append(r.taken, item.Resource)
 		}
-		r.take(item.Name, item.Resource)
 		for _, c := range item.Resource.Capabilities {
 			if !slices.Contains(except, c.Namespace) {
 				r.request.System = append(r.request.System, c)
 			}
 		}
 	}
-	for _, library := range picker.Consulted {
-		r.take(library.Name, library)
-	}
+	r.taken = append(r.taken, picker.Consulted...)
 	return len(items) > 0
-}
-
-// take asks for just the resource that was picked under a name. Picking surveys all versions, and locks and
-// mirrors learn what a request took from the searches that do not.
-func (r *reader) take(name string, resource *api.Resource) {
-	s := search.Named(resource.Name).Exactly(resource.Version)
-	if strings.Contains(name, ":") && !resource.Coordinates.IsZero() {
-		s = search.Artifact(resource.Coordinates).Exactly(resource.ArtifactVersion)
-	} else if name != resource.Name {
-		return // a file
-	}
-	if r.err == nil {
-		_, r.err = api.Candidates(r.ctx, r.repo, s)
-	}
 }
 
 // readEmbedded reads a properties file inside a resource. Its macros stay text, as they could read

@@ -46,7 +46,7 @@ func (a *app) selected(ctx context.Context, f *selectionFlags, args []string) ([
 		if err != nil {
 			return nil, err
 		}
-		return resolution.Content(ctx)
+		return resolution.Content(), nil
 	case f.lock != lockFlags{} || f.run.ee+f.run.framework != "":
 		return nil, errs.Invalidf("the flags for a lock, a Java level and a framework need a .bndrun file or --require")
 	}

@@ -123,7 +123,7 @@ func (a *app) useTemplate(ctx context.Context, w *workspace.Workspace, repo api.
 		dir += ".bndrun"
 	}
 	absolute, err := filepath.Abs(dir)
-	values := templates.Standard(kind, absolute, func(key string) string {
+	values := templates.StandardValues(kind, absolute, func(key string) string {
 		value, failure := w.Instruction(ctx, absolute, key)
 		err = cmp.Or(err, failure)
 		return value
@@ -135,7 +135,7 @@ func (a *app) useTemplate(ctx context.Context, w *workspace.Workspace, repo api.
 	} else if kind == templates.Run {
 		dir = filepath.Dir(dir)
 	}
-	warnOfUnused(ctx, content, given, templates.Standard(kind, absolute, nil, nil))
+	warnOfUnused(ctx, content, given, templates.StandardValues(kind, absolute, nil, nil))
 	files, err := content.Render(values)
 	if err == nil && f.dryRun {
 		err = templates.Check(dir, files)

@@ -46,6 +46,7 @@ func (a *app) openRun(ctx context.Context, f *runFlags, args []string) (run *wor
 		err = openErr
 	}
 	if err == nil && a.from != "" {
+		run.Paths = nil
 		run.Repository, err = run.Workspace.Named(a.from)
 	}
 	if err != nil {
