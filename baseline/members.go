@@ -145,14 +145,19 @@ func (d *differ) memberAdded(before, after []*javaapi.Member) {
 	}
 }
 
+func invitesLambdas(a classfile.Annotation) bool { return a.Type == "java/lang/FunctionalInterface" }
+
 // redeclared judges a generic method that is declared again with its type arguments put in.
 func (d *differ) redeclared() {
 	generics, _ := d.generics()
 	switch demanded := d.was.Demands(d.before) && d.is.Demands(d.after); {
 	case demanded && strings.HasPrefix(d.was.Signature, "<"):
 		d.showSignatures(d.addForImplementers(MethodRedeclared, "implementations of the raw type lack it, and fail with AbstractMethodError"))
-	case demanded && generics.IsFunctional():
+	case demanded && generics.IsFunctional() && slices.ContainsFunc(d.was.Annotations, invitesLambdas):
 		d.showSignatures(d.addForImplementers(MethodRedeclared, "existing lambdas lack it, and fail with AbstractMethodError"))
+	case demanded && generics.IsFunctional():
+		d.showSignatures(d.add(MethodRedeclared, Minor,
+			"implementing classes have it already; the type is no @FunctionalInterface, but any lambda for it must be compiled again"))
 	default:
 		d.showSignatures(d.add(MethodRedeclared, Minor, "implementing classes have it already, but newly compiled callers link to it"))
 	}

@@ -117,6 +117,13 @@ func judge(t *testing.T, c apicases.Case, delta baseline.Delta, clients []client
 		assert.NotEmpty(t, failed, "%s needs no exception", c.Name)
 		assert.Empty(t, failedCallers, "%s: the exception for provider types does not cover callers", c.Name)
 		return "MINOR, only providers fail"
+	case c.Fields["lambda"] != "":
+		assert.Equal(t, baseline.Minor, delta, c.Name)
+		assert.NotEmpty(t, failed, "%s needs no exception", c.Name)
+		for _, client := range failed {
+			assert.Equal(t, "lambda", client.role, c.Name)
+		}
+		return "MINOR, only lambdas for an unmarked interface fail"
 	case c.Fields["reason"] != "":
 		assert.Equal(t, baseline.Major, delta, c.Name)
 		assert.Empty(t, failed, "%s needs no written reason", c.Name)

@@ -9,6 +9,7 @@
 //	suggested                 the version that follows 1.0.0, if the delta does not tell
 //	client                    statements of a client, beside those that are generated
 //	provider                  "yes" if implementers may break although the change is minor
+//	lambda                    "yes" if lambdas, and only they, break although the change is minor
 //	reason                    why the change is major although no client fails
 //	bnd                       bnd's delta where it is another, and that difference's name in docs/baseline.md
 package apicases
@@ -43,7 +44,7 @@ import aQute.bnd.annotation.baseline.BaselineIgnore;
 // Load reads the cases in a directory.
 func Load(t testing.TB, dir string) (cases []Case) {
 	t.Helper()
-	keys := strings.Fields("old new both old-package new-package export suggested client provider reason bnd")
+	keys := strings.Fields("old new both old-package new-package export suggested client provider lambda reason bnd")
 	files, err := filepath.Glob(filepath.Join(dir, "*.txt"))
 	require.NoError(t, err)
 	for _, file := range files {
