@@ -16,7 +16,8 @@ type Access struct {
 	// Offline forbids all requests; what is not cached fails with [ErrOffline].
 	Offline bool
 
-	// Servers holds credentials and TLS settings. The first that matches a request applies.
+	// Servers holds credentials and TLS settings. The first that matches a request applies, and for TLS
+	// the first that matches and has such settings.
 	Servers []Server
 
 	// Proxy picks the proxy for a URL, or nil for none. The default follows http_proxy, https_proxy,

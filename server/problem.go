@@ -8,6 +8,7 @@ import (
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/errs"
+	"github.com/caprepo/caprepo/repos/maven"
 )
 
 // refusal is a failure that the server words and classifies itself.
@@ -48,6 +49,7 @@ func classify(err error) (status int, kind string) {
 		{api.ErrInvalid, http.StatusBadRequest, "invalid"},
 		{api.ErrNotRepositoryMatter, http.StatusBadRequest, "invalid"},
 		{api.ErrNotFound, http.StatusNotFound, "not-found"},
+		{maven.ErrMissingDependency, http.StatusBadGateway, "unavailable"}, // a repository of POMs cannot tell what it holds
 	} {
 		if errors.Is(err, class.err) {
 			return class.status, class.kind

@@ -279,6 +279,17 @@ func TestCredentialsStayWithTheirHost(t *testing.T) {
 	}
 }
 
+func TestATokenDoesNotHideTheTLSSettingsOfItsHost(t *testing.T) {
+	server := httptest.NewTLSServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) { send(w, r, r.Header.Get("Authorization")) }))
+	defer server.Close()
+	file, err := New(api.Access{CacheDir: t.TempDir(), Proxy: direct, Servers: []api.Server{
+		{URL: server.URL, Token: "first"},
+		{URL: server.URL, Token: "second", TLS: server.Client().Transport.(*http.Transport).TLSClientConfig},
+	}}).Get(t.Context(), Request{URL: server.URL + "/a"})
+	require.NoError(t, err)
+	assert.Equal(t, "Bearer first", read(t, file))
+}
+
 func TestServerPrefixes(t *testing.T) {
 	u, _ := url.Parse("https://repo.example.org/maven/releases/a.jar")
 	for prefix, want := range map[string]bool{

@@ -100,6 +100,9 @@ func (t *transport) settingsFor(u *url.URL) (server api.Server, inner *http.Tran
 	if i := slices.IndexFunc(t.configured, covers); i >= 0 {
 		server = t.configured[i]
 	}
+	if i := slices.IndexFunc(t.configured, func(s api.Server) bool { return s.TLS != nil && covers(s) }); i >= 0 {
+		server.TLS = t.configured[i].TLS
+	}
 	if i := slices.IndexFunc(t.adopted, covers); i >= 0 {
 		server.Username, server.Password, server.Token = t.adopted[i].Username, t.adopted[i].Password, ""
 	}
