@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/http"
 	"net/http/httptest"
+	"net/url"
 
 	"path/filepath"
 	"slices"
@@ -259,6 +260,10 @@ func (s *showcase) compare(b tab) {
 	b.sees(".package summary", "org.acme.droppedremoved")
 	b.sees(".notice.warn", "archive is left out")
 	b.seesNo(".notice.warn", "vendor")
+
+	// Another repository's higher version is no earlier release.
+	b.do(chromedp.Navigate(s.url + "/#/compare?repo=released&name=" + url.QueryEscape(htmlName)))
+	b.sees("main", "No earlier version was found")
 }
 
 func (b tab) giveToken(token string) {

@@ -70,6 +70,17 @@ async function versionsElsewhere(r, signal) {
   return { elsewhere: found.flat(), leftOut };
 }
 
+/**
+ * Goes by the first three numbers, as versions of different repositories do everywhere.
+ * @param {string} a
+ * @param {string} b
+ */
+function isAbove(a, b) {
+  const numbers = (/** @type {string} */ version) => (/^(\d+)(?:\.(\d+))?(?:\.(\d+))?/.exec(version) ?? []).slice(1).map((n) => Number(n ?? 0));
+  const theirs = numbers(b);
+  return (numbers(a).map((n, i) => n - (theirs[i] ?? 0)).find((difference) => difference !== 0) ?? 0) > 0;
+}
+
 /** @param {Visit} visit */
 export async function comparePage({ query, signal }) {
   /** @type {Details} */
@@ -79,7 +90,7 @@ export async function comparePage({ query, signal }) {
   const newer = all.findIndex((v) => v.version === r.version && v.id === r.id);
   const older = query.has('oldVersion')
     ? all.findIndex((v) => v.version === query.get('oldVersion') && (query.get('oldRepo') ?? v.repository) === v.repository && (query.get('oldId') ?? v.id) === v.id)
-    : all.findIndex((v, i) => i > newer && v.id !== r.id || i === newer + 1 && v.version !== r.version);
+    : all.findIndex((v, i) => (i > newer && v.id !== r.id || i === newer + 1 && v.version !== r.version) && !isAbove(v.version, r.version));
   const pairOf = (/** @type {Reference} */ now, /** @type {Reference} */ then) => ({ ...selecting(now), oldRepo: then.repository, oldVersion: then.version, oldId: then.id });
   const picker = (/** @type {string} */ name, /** @type {number} */ chosen) =>
     select(name, all.map((v, i) => [String(i), `${v.version} in ${v.repository}`]), String(chosen));
