@@ -11,6 +11,7 @@ import (
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/bndworkspace"
 	"github.com/caprepo/caprepo/internal/errs"
+	"github.com/caprepo/caprepo/internal/snapshot"
 	"github.com/caprepo/caprepo/progress"
 	"github.com/caprepo/caprepo/search"
 	"github.com/caprepo/caprepo/version"
@@ -110,7 +111,7 @@ func findReleases(ctx context.Context, repo api.Repository, searches []search.Se
 	ctx = views.Strict(ctx)
 	// To work offline is to accept the cache. Otherwise the repository is asked now, whatever the cache's age.
 	if api.Supports(repo, api.CanRefresh) {
-		if _, err := api.Refresh(ctx, repo); err != nil && !errors.Is(err, api.ErrOffline) {
+		if _, err := api.Refresh(snapshot.OnlyLooking(ctx), repo); err != nil && !errors.Is(err, api.ErrOffline) {
 			return nil, err
 		}
 	}

@@ -99,10 +99,12 @@ func (c Cause) String() string {
 		section("It is needed because", texts(append(slices.Clone(c.Chain), c.Needs[0])), needsShown)
 		var others []string
 		for _, need := range c.Needs[1:] {
-			others = append(others, nameOf(need.Resource))
+			if name := nameOf(need.Resource); name != nameOf(c.Needs[0].Resource) {
+				others = append(others, name)
+			}
 		}
 		if len(others) > 0 {
-			lines = append(lines, "It is also needed by "+text.Some(others, namesShown)+".")
+			lines = append(lines, "It is also needed by "+text.Some(slices.Compact(others), namesShown)+".")
 		}
 	}
 	for _, clash := range c.Clashes[:min(len(c.Clashes), clashesShown)] {
@@ -158,6 +160,7 @@ func nameOf(r *api.Resource) string {
 // namesOf lists resources, giving a name once for a run of its versions.
 func namesOf(resources []*api.Resource, conjunction string) string {
 	var names []string
+	resources = slices.CompactFunc(slices.Clone(resources), func(a, b *api.Resource) bool { return a.String() == b.String() })
 	for i, r := range resources {
 		if i > 0 && r.Name == resources[i-1].Name {
 			names = append(names, r.Version.String())

@@ -7,6 +7,7 @@ import (
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/capability"
+	"github.com/caprepo/caprepo/internal/osgiindex"
 	"github.com/caprepo/caprepo/search"
 )
 
@@ -43,6 +44,7 @@ type node struct {
 	excluded string  // why it may not be picked
 
 	singleton, previous, preferred, expanded bool
+	doubtful                                 bool // see doubt.go
 }
 
 // demand is a requirement that counts in this resolution.
@@ -59,7 +61,7 @@ type candidate struct {
 }
 
 // query is what decides a requirement's candidates.
-type query struct{ namespace, filter, effective string }
+type query struct{ namespace, filter, effective, doubt string }
 
 func newGraph(ctx context.Context, repo api.Repository, request Request) (*graph, error) {
 	system, err := systemResource(request)
@@ -112,7 +114,7 @@ func (g *graph) nodeOf(r *api.Resource) *node {
 	}
 	n := g.identities[identityOf(r)]
 	if n == nil {
-		n = &node{resource: r, excluded: g.exclusion(r), preferred: slices.Contains(g.request.Prefer, r.Name)}
+		n = &node{resource: r, excluded: g.exclusion(r), preferred: slices.Contains(g.request.Prefer, r.Name), doubtful: osgiindex.MayLackImportAttributes(r)}
 		n.previous = slices.ContainsFunc(g.previous[r.Name], r.Matches) || slices.ContainsFunc(g.previous[""], r.Matches)
 		n.singleton = slices.ContainsFunc(r.Capabilities, func(c capability.Capability) bool {
 			return (c.Namespace == capability.IdentityNamespace || c.Namespace == capability.BundleNamespace) &&
@@ -169,7 +171,7 @@ func (g *graph) addDemands(n *node, requirements []capability.Requirement) (unkn
 		if !g.counts(r) {
 			continue
 		}
-		q := query{r.Namespace, r.Filter(), r.Effective()}
+		q := query{r.Namespace, r.Filter(), r.Effective(), doubtOf(n, r)}
 		demands = append(demands, demand{n, r, r.IsOptional(), g.candidates[q]})
 		d := &demands[len(demands)-1]
 		if d.candidates == nil {
@@ -192,6 +194,9 @@ func (g *graph) expand(ctx context.Context, level []*demand) error {
 			requirements[i] = *d.requirement
 		}
 		providers, err := g.providers(ctx, requirements)
+		if err == nil {
+			err = g.addDoubtful(ctx, level, providers)
+		}
 		if err != nil {
 			return err
 		}

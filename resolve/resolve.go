@@ -73,6 +73,8 @@ func Resolve(ctx context.Context, repo api.Repository, request Request) (*Result
 	result, err := m.resolve(ctx)
 	if errors.Is(err, errRefuted) {
 		return nil, g.explain(ctx, root, m)
+	} else if err == nil {
+		warnOfDoubts(ctx, result)
 	}
 	return result, err
 }

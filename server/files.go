@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/caprepo/caprepo/api"
+	"github.com/caprepo/caprepo/internal/snapshot"
 )
 
 // openCurrent opens what find returns. A local file may have been replaced or removed since its directory
@@ -25,7 +26,7 @@ func (s *Server) openCurrent(ctx context.Context, find func() (*api.Resource, er
 		}
 		// All who miss the same file share one look, or they would queue up ahead of the writers.
 		if _, refreshErr, _ := s.looks.Do(r.URL+" "+r.Digests.SHA256, func() (any, error) {
-			return api.Refresh(context.WithoutCancel(ctx), r.Repository)
+			return api.Refresh(snapshot.OnlyLooking(context.WithoutCancel(ctx)), r.Repository)
 		}); refreshErr != nil {
 			return content{}, err
 		}

@@ -23,6 +23,7 @@ import (
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/errs"
+	"github.com/caprepo/caprepo/internal/snapshot"
 	"github.com/caprepo/caprepo/progress"
 	"github.com/caprepo/caprepo/workspace"
 )
@@ -132,7 +133,7 @@ func (s *Server) keepCurrent(ctx context.Context, repo *hosted) {
 	// A view or chain is refreshed through its members, unless they are not served.
 	ownTurn := len(repo.Of) == 0 && !repo.can(api.CanStartStop) || len(repo.Of) > 0 && s.config.Only != ""
 	for s.config.Refresh > 0 && ownTurn && repo.can(api.CanRefresh) && sleep(ctx, s.config.Refresh) {
-		if _, err := repo.refresh(ctx); !errors.Is(err, api.ErrOffline) {
+		if _, err := repo.refresh(snapshot.OnlyLooking(ctx)); !errors.Is(err, api.ErrOffline) {
 			report(err)
 		}
 	}

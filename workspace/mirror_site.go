@@ -18,7 +18,6 @@ import (
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/atomicfile"
 	"github.com/caprepo/caprepo/internal/buildpackindex"
-	"github.com/caprepo/caprepo/internal/digest"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/kinds"
 	"github.com/caprepo/caprepo/internal/location"
@@ -96,15 +95,10 @@ func (s *site) claim(baseURL string) error {
 }
 
 func (s site) readIndex(ctx context.Context) ([]*api.Resource, error) {
-	file, err := os.Open(filepath.Join(s.dir, mirrorIndex))
+	document, err := osgiindex.ReadFile(ctx, filepath.Join(s.dir, mirrorIndex))
 	if errors.Is(err, fs.ErrNotExist) {
 		return nil, nil
 	} else if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	document, err := osgiindex.Read(digest.Cancellable(ctx, file), file.Name())
-	if err != nil {
 		return nil, err
 	}
 	return document.Resources, nil

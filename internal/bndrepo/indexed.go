@@ -102,7 +102,7 @@ func (repo *indexed) reindex(ctx context.Context) error {
 			return err
 		}
 	}
-	if !repo.config.Writable || !isFile(repo.indexPath()) {
+	if !repo.config.Writable || snapshot.IsOnlyLooking(ctx) || !isFile(repo.indexPath()) {
 		return nil
 	}
 	present, err := scanned(ctx, repo.config.Config)

@@ -8,6 +8,7 @@ import (
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/bundle"
+	"github.com/caprepo/caprepo/internal/osgiindex"
 	"github.com/caprepo/caprepo/repos/fixedindex"
 )
 
@@ -35,7 +36,7 @@ func (s *Index) Open(env Env) (repo api.Repository, err error) {
 // MirrorMark is the file by which a directory is known to be a mirror.
 const MirrorMark = "caprepo-mirror.json"
 
-func findIndex(p Probe) (string, error) { return p.Find("index.xml.gz", "index.xml", "repository.xml") }
+func findIndex(p Probe) (string, error) { return p.Find(osgiindex.FileNames()...) }
 
 func indexKinds() []Kind {
 	return []Kind{{

@@ -14,6 +14,9 @@ import (
 // Parser reads uncompressed metadata as resources. The file's name is for errors.
 type Parser func(r io.Reader, file string) (*Document, error)
 
+// FileNames returns what an index is called in a directory, the preferred name first.
+func FileNames() []string { return []string{"index.xml.gz", "index.xml", "repository.xml"} }
+
 // File is a metadata file that may be compressed, and how to read it.
 type File struct {
 	Path    string
@@ -48,4 +51,19 @@ func (f File) Load(ctx context.Context, c cache.Cache) (*Document, error) {
 		Remember(c, key, document)
 	}
 	return document, err
+}
+
+// ReadFile parses a local index that may be compressed, without the cache.
+func ReadFile(ctx context.Context, path string) (*Document, error) {
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	content, err := unpack.Document(file)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	defer content.Close()
+	return Read(digest.Cancellable(ctx, content), path)
 }

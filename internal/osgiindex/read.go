@@ -53,6 +53,7 @@ func Read(r io.Reader, file string) (*Document, error) {
 		p.Failf("this is not an OSGi index: its root element is <%s>, not <repository>", root)
 	}
 	document := &Document{Name: p.Attr("name")}
+	p.foreign = p.Attr("increment") != "" // which Write never writes
 	for child := range p.Children() {
 		switch child {
 		case "resource":
@@ -71,6 +72,7 @@ func Read(r io.Reader, file string) (*Document, error) {
 
 type reader struct {
 	*xmlscan.Scanner
+	foreign      bool
 	attributes   slab[capability.Attribute]
 	directives   slab[capability.Directive]
 	capabilities slab[capability.Capability]
@@ -91,6 +93,9 @@ func (p *reader) resource() *api.Resource {
 		checkLength(p.Scanner, max(len(p.capabilities.open), len(p.requirements.open)))
 	}
 	r := &api.Resource{Capabilities: p.capabilities.take(), Requirements: p.requirements.take()}
+	if p.foreign {
+		doubtImports(r)
+	}
 	p.summarize(r)
 	return r
 }

@@ -23,7 +23,8 @@ import (
 
 // Options says how to write an index.
 type Options struct {
-	Name string
+	Name      string
+	Referrals []Referral
 	// URL returns the reference to write for a resource; the default is its own URL.
 	URL func(*api.Resource) string
 	// Coordinates adds Maven coordinates, in the capability that bnd uses for them.
@@ -73,6 +74,12 @@ func Write(w io.Writer, resources []*api.Resource, options Options) error {
 		out.print(` name="`, xmlscan.Escape(options.Name), `"`)
 	}
 	out.print(">\n")
+	for _, referral := range options.Referrals {
+		if out.print(`  <referral url="`, xmlscan.Escape(referral.URL)); referral.Depth > 0 {
+			out.print(`" depth="`, strconv.Itoa(referral.Depth))
+		}
+		out.print("\"/>\n")
+	}
 	for _, r := range slices.SortedStableFunc(slices.Values(resources), func(a, b *api.Resource) int {
 		return cmp.Or(strings.Compare(a.Name, b.Name), a.Version.Compare(b.Version))
 	}) {

@@ -1,11 +1,13 @@
 package file
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/atomicfile"
@@ -54,18 +56,24 @@ func (repo *repository) rewrite(ctx context.Context, edit func(all []*api.Resour
 	if repo.config.Index == "" {
 		return resources, nil
 	}
-	if err := repo.writeIndex(resources); err != nil {
+	if err := repo.writeIndex(context.WithoutCancel(ctx), resources); err != nil {
 		return nil, fmt.Errorf("the index of %s is behind its files until the repository is next used: %w", repo.Name(), err)
 	}
 	return resources, atomicfile.Remove(repo.markPath())
 }
 
-func (repo *repository) writeIndex(resources []*api.Resource) error {
+// writeIndex keeps what the directory does not tell: the name, the referrals, and resources that lie elsewhere.
+func (repo *repository) writeIndex(ctx context.Context, resources []*api.Resource) error {
 	if repo.config.Index == "" {
 		return nil
 	}
-	path := filepath.Join(repo.config.Dir, repo.config.Index)
-	if err := osgiindex.WriteFile(path, resources, osgiindex.Options{Name: repo.config.Name, Coordinates: true}); err != nil {
+	old, err := repo.readIndex(ctx)
+	if err != nil {
+		return err
+	}
+	path := repo.indexPath()
+	options := osgiindex.Options{Name: cmp.Or(old.name, repo.config.Name), Referrals: old.referrals, Coordinates: true}
+	if err := osgiindex.WriteFile(path, slices.Concat(resources, old.elsewhere), options); err != nil {
 		return err
 	}
 	sum, err := digest.File(path, api.Digests{})

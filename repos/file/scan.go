@@ -12,19 +12,29 @@ import (
 	"github.com/caprepo/caprepo/internal/bundle"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/safepath"
+	"github.com/caprepo/caprepo/internal/snapshot"
 	"github.com/caprepo/caprepo/progress"
 	"github.com/caprepo/caprepo/version"
 )
 
 func (repo *repository) load(ctx context.Context, refresh bool) (resources []*api.Resource, err error) {
-	if repo.config.Writable && repo.config.Index != "" && (refresh || repo.isMarked()) {
+	keepsIndex := repo.config.Writable && repo.config.Index != ""
+	if refresh = refresh && !snapshot.IsOnlyLooking(ctx); keepsIndex && repo.isMarked() {
 		if resources, err = repo.rewrite(ctx, noEdit); err == nil || refresh || ctx.Err() != nil {
 			return resources, err
 		}
 		progress.Warn(ctx, "%v", err) // reading needs no index
 	}
 	all, err := repo.scan(ctx)
-	return distinct(all), err
+	if err != nil || !keepsIndex || !refresh {
+		return distinct(all), err
+	}
+	// An index that is right stays as it is, as it is often under version control.
+	index, err := repo.readIndex(ctx)
+	if err != nil || !index.isBehind(all) {
+		return distinct(all), err
+	}
+	return repo.rewrite(ctx, noEdit)
 }
 
 // scan describes every artifact, copies included, reading only those that changed since the last scan.

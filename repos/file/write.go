@@ -199,7 +199,7 @@ func (repo *repository) Delete(ctx context.Context, target *api.Resource) error 
 			return errs.Newf(api.ErrNotFound, "%s is not there any more", target)
 		}
 		// The index must never name a file that is gone.
-		if err := repo.writeIndex(distinct(slices.DeleteFunc(slices.Clone(all), goesWith(target, all)))); err != nil {
+		if err := repo.writeIndex(ctx, distinct(slices.DeleteFunc(slices.Clone(all), goesWith(target, all)))); err != nil {
 			return err
 		}
 		return repo.remove(all, target, "")

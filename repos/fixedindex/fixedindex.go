@@ -22,7 +22,7 @@ import (
 // Config describes a repository of indexes.
 type Config struct {
 	Name      string   // the default is the locations
-	Locations []string // paths or URLs of index files; earlier ones win ties
+	Locations []string // paths or URLs of index files or, for a URL with a final slash, their directories; earlier ones win ties
 	// MaxAge is how long a downloaded index is used without asking its server whether it has changed.
 	MaxAge time.Duration
 	Access api.Access

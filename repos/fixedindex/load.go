@@ -1,10 +1,12 @@
 package fixedindex
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/url"
+	"os"
 	"slices"
 	"strings"
 
@@ -91,7 +93,7 @@ func (repo *repository) readAll(ctx context.Context, level []*source, request fe
 	group.SetLimit(8)
 	for _, s := range level {
 		group.Go(func() error {
-			err := repo.read(ctx, s, request)
+			err := repo.readAt(ctx, s, request)
 			if err == nil && s.referrer != nil {
 				err = budget.Spend(s.document)
 			}
@@ -112,15 +114,37 @@ func (repo *repository) readAll(ctx context.Context, level []*source, request fe
 	return group.Wait()
 }
 
+// readAt takes a configured directory for the first index in it.
+func (repo *repository) readAt(ctx context.Context, s *source, request fetch.Request) (err error) {
+	path, local := location.Path(s.url.String())
+	info, _ := os.Stat(path)
+	if isDir := local && info != nil && info.IsDir() || !local && strings.HasSuffix(s.url.Path, "/"); !isDir || s.referrer != nil {
+		request.URL = s.url.String()
+		return repo.read(ctx, s, request)
+	}
+	var doubt error
+	for _, name := range osgiindex.FileNames() {
+		request.URL = location.Child(s.url, name).String()
+		switch err = repo.read(ctx, s, request); {
+		case errors.Is(err, api.ErrNotFound):
+		case errors.Is(err, api.ErrOffline), errors.Is(err, api.ErrUnauthorized), // which object stores answer for a file that they lack
+			errors.Is(err, api.ErrUnavailable) && repo.fetcher.Cache().Answer(request.URL).Missing: // the next may be cached
+			doubt = cmp.Or(doubt, err)
+		default:
+			return err
+		}
+	}
+	return cmp.Or(doubt, errs.Newf(api.ErrNotFound, "directory %s holds no %s", location.Display(s.url.String()), strings.Join(osgiindex.FileNames(), " or ")))
+}
+
 func (repo *repository) read(ctx context.Context, s *source, request fetch.Request) error {
-	request.URL = s.url.String()
 	err := repo.fetcher.Read(ctx, request, func(file fetch.File) (err error) {
 		if s.base, err = url.Parse(file.URL); err != nil {
 			return errs.Invalidf("%q is not a valid URL", location.Redact(file.URL))
 		}
 		s.document, err = osgiindex.File{
 			Path: file.Path, Name: location.Display(request.URL), SHA256: file.Sum.Digests.SHA256,
-			Entries: []string{"index.xml", "index.xml.gz", "repository.xml"}, Format: "index", Parse: osgiindex.Read,
+			Entries: osgiindex.FileNames(), Format: "index", Parse: osgiindex.Read,
 		}.Load(ctx, repo.fetcher.Cache())
 		return err
 	})
