@@ -78,8 +78,19 @@ func (v pinned) Find(ctx context.Context, s search.Search) ([]*api.Resource, err
 		return v.filtered.Find(ctx, s)
 	}
 	found, err := v.filtered.Find(ctx, s.In(v.own[i].Range()).Using(search.Exact))
+	exists := len(found) > 0
 	if found = slices.DeleteFunc(found, func(r *api.Resource) bool { return !r.Matches(s) }); len(found) == 0 && err == nil {
-		progress.Warn(ctx, "%s is pinned to %s", v.own[i].AnyVersion(), v.own[i].Range())
+		v.warnOf(ctx, v.own[i], exists)
 	}
 	return found, err
+}
+
+func (v pinned) warnOf(ctx context.Context, p search.Search, exists bool) {
+	var instead string
+	if !exists {
+		if highest, err := api.Find(progress.With(ctx, nil), v.source, p.AnyVersion()); err == nil { // a courtesy
+			instead = ", which is not there; the highest version is " + highest.VersionFor(p).String()
+		}
+	}
+	progress.Warn(ctx, "%s is pinned to %s%s", p.AnyVersion(), p.Range(), instead)
 }

@@ -23,6 +23,9 @@ var wildcard = regexp.MustCompile(`[*?]|\{[^{}:]*\}`)
 
 func parseRule(text string) (rule, error) {
 	text = strings.TrimSpace(text)
+	if strings.HasPrefix(text, "!") {
+		return rule{}, errs.Invalidf("the rule %q cannot be negated; list %s under exclude", text, text[1:])
+	}
 	end := strings.IndexAny(text+";", "; [(")
 	subject := text[:end]
 	plain := wildcard.ReplaceAllString(subject, "x")

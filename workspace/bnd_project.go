@@ -6,6 +6,7 @@ import (
 	"os"
 	"path/filepath"
 
+	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/bndfile"
 	"github.com/caprepo/caprepo/internal/bndplugin"
 	"github.com/caprepo/caprepo/internal/bndworkspace"
@@ -120,4 +121,11 @@ func (w *Workspace) readRunFile(ctx context.Context, file string) error {
 	}
 	w.dir = filepath.Dir(file)
 	return w.load(ctx, "")
+}
+
+// built returns what the projects of the surrounding workspace have built.
+func (p *Project) built() api.Repository {
+	return bndworkspace.NewRepository(bndworkspace.RepositoryName, p.around.Root, p.Workspace.access, func(context.Context) (*bndworkspace.Workspace, error) {
+		return p.around, nil
+	})
 }

@@ -52,6 +52,9 @@ func (w *Workspace) load(ctx context.Context, named string) error {
 		if found, err := w.readBnd(ctx, dir); found || err != nil {
 			return err
 		}
+		if misnamed := filepath.Join(dir, "caprepo.yml"); exists(misnamed) {
+			return errs.Invalidf("%s is not read; rename it to %s", misnamed, configName)
+		}
 		if dir == filepath.Dir(dir) {
 			return errs.Newf(errors.Join(ErrNoConfiguration, errs.ErrInvalid),
 				"there is no %s or cnf/build.bnd in %s or above\nname a repository with --repo PATH_OR_URL, or start a configuration with \"caprepo init\"",

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"net/url"
 	"os"
+	"path"
 	"path/filepath"
 	"reflect"
 	"slices"
@@ -19,6 +20,7 @@ import (
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/kinds"
 	"github.com/caprepo/caprepo/internal/location"
+	"github.com/caprepo/caprepo/internal/serverclient"
 	"github.com/caprepo/caprepo/progress"
 )
 
@@ -101,7 +103,10 @@ func starterEntries(ctx context.Context, options Options, dir string) (nodes []*
 	}
 	var names []string
 	for _, entry := range entries {
-		base := shortName(entry.Name)
+		base, isRemote := shortName(entry.Name), originOf(entry.Name) != ""
+		if entry.Kind == serverclient.Kind {
+			base = path.Base(entry.Name)
+		}
 		entry.Name = base
 		for n := 2; slices.Contains(names, entry.Name); n++ {
 			entry.Name = fmt.Sprintf("%s-%d", base, n)
@@ -111,6 +116,10 @@ func starterEntries(ctx context.Context, options Options, dir string) (nodes []*
 			return nil, err
 		}
 		makeShareable(ctx, node, dir)
+		// --repo tries a put anywhere, but a server takes one only with credentials, which are yet to be added.
+		if i := slices.IndexFunc(node.Content, func(key *yaml.Node) bool { return key.Value == "writable" }); i%2 == 0 && isRemote {
+			node.Content = slices.Delete(node.Content, i, i+2)
+		}
 		names, nodes = append(names, entry.Name), append(nodes, node)
 	}
 	return nodes, nil

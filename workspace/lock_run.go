@@ -54,7 +54,12 @@ func (r *Run) ResolveLocked(ctx context.Context, lockFile string) (resolution *R
 		run := *r
 		run.Repository, run.Paths = views.Chain(locked.Name(), append(r.Workspace.projects(), locked)...), nil
 		var err error
-		if resolution, err = run.Resolve(ctx); errors.As(err, new(*resolve.Failure)) {
+		if resolution, err = run.Resolve(ctx); err != nil && r.project != nil && r.project.given && r.project.around.File != "" {
+			// A lock that was made in the workspace leaves its projects out, whatever repositories are named now.
+			run.Repository = views.Chain(locked.Name(), r.project.built(), locked)
+			resolution, err = run.Resolve(ctx)
+		}
+		if errors.As(err, new(*resolve.Failure)) {
 			return nil, errs.Newf(api.ErrNotFound, "with the locked resources alone: %w", err)
 		} else if err != nil {
 			return nil, err

@@ -26,7 +26,7 @@ func OpenRun(ctx context.Context, path string, options Options) (*Run, error) {
 		return nil, err
 	}
 	p.project.Macro = p.picker(ctx, nil).Project.Macro
-	return &Run{Workspace: p.Workspace, Repository: repo, Paths: paths, properties: p.project.Properties}, nil
+	return &Run{Workspace: p.Workspace, Repository: repo, Paths: paths, properties: p.project.Properties, project: p}, nil
 }
 
 // runRepositories returns the values of [Run.Repository] and [Run.Paths].

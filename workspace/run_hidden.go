@@ -53,3 +53,28 @@ func providersIn(ctx context.Context, requirement capability.Requirement, repos 
 	}
 	return found
 }
+
+// explainUnbuilt advises to build a missing bundle that a project of the workspace makes.
+func (r *Run) explainUnbuilt(ctx context.Context, failure *resolve.Failure) {
+	for i := 0; r.project != nil && len(r.Workspace.projects()) > 0 && i < len(failure.Causes); i++ {
+		cause := &failure.Causes[i]
+		if cause.Kind != resolve.Missing || len(cause.Instead) > 0 {
+			continue
+		}
+		matcher, _ := cause.Needs[0].Requirement.Compile() // a malformed one has no names
+		for _, name := range matcher.Names() {
+			if maker := r.project.around.MakerOf(name); maker != "" && r.isUnbuilt(ctx, maker) {
+				cause.Advice = "build the project " + maker + " first, as caprepo builds nothing"
+			}
+		}
+	}
+}
+
+func (r *Run) isUnbuilt(ctx context.Context, name string) bool {
+	project, err := r.project.around.Named(name)
+	if err != nil {
+		return false
+	}
+	built, err := project.Built(progress.With(ctx, nil))
+	return err == nil && len(built) == 0
+}

@@ -41,6 +41,7 @@ type Run struct {
 	Complete bool
 
 	properties *bndfile.Properties
+	project    *Project // nil without a file
 }
 
 // NewRun returns a run without a file. It is for the newest Java and this machine, and for Equinox or else
@@ -153,6 +154,7 @@ func (r *Run) Resolve(ctx context.Context) (*Resolution, error) {
 	}
 	if failure, ok := errors.AsType[*resolve.Failure](err); ok {
 		r.explainHidden(ctx, failure)
+		r.explainUnbuilt(ctx, failure)
 	}
 	if err != nil {
 		return nil, err

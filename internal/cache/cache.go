@@ -76,11 +76,7 @@ func touch(path string) {
 // Keep commits a verified file, which lies in the cache, as a blob. The name is for people and for tools
 // that go by a file's extension.
 func (c Cache) Keep(file atomicfile.Pending, sha256, name string) (string, error) {
-	const longestName = 200
-	if name = safepath.Escape(name); len(name) > longestName {
-		name = "_" + name[len(name)-longestName:]
-	}
-	path := filepath.Join(c.blobDir(sha256), name)
+	path := filepath.Join(c.blobDir(sha256), fileName(name))
 	err := file.Commit(path)
 	if err != nil {
 		// Windows does not replace a file that a program has open, but that file may be just as good.
@@ -89,6 +85,28 @@ func (c Cache) Keep(file atomicfile.Pending, sha256, name string) (string, error
 		}
 	}
 	return path, err
+}
+
+func fileName(name string) string {
+	const longest = 200
+	if name = safepath.Escape(name); len(name) > longest {
+		return "_" + name[len(name)-longest:]
+	}
+	return name
+}
+
+// Named returns the path of a blob under another name, so that what was first downloaded under one does
+// not turn up under it for everybody. Where there are no hard links, the blob keeps its name.
+func (c Cache) Named(blob, name string) string {
+	dir := filepath.Dir(blob)
+	named := filepath.Join(dir, fileName(name))
+	if named == blob || os.Link(blob, named) == nil {
+		return named
+	}
+	if sum, err := digest.File(named, api.Digests{}); err == nil && sum.Digests.SHA256 == filepath.Base(dir) {
+		return named
+	}
+	return blob
 }
 
 // Create starts a file that [Cache.Keep] can take.

@@ -3,10 +3,13 @@ package cli
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -142,14 +145,26 @@ func putFile(ctx context.Context, repo api.Repository, upload api.Upload, path s
 	}
 	stored, err := api.Put(ctx, repo, upload)
 	switch {
+	case errors.Is(err, api.ErrConflict) && strings.HasSuffix(err.Error(), "ask to overwrite it"):
+		return change{}, fmt.Errorf("%w with --overwrite", err)
 	case err != nil:
-		return change{}, err
+		return change{}, withWritableHint(repo, err)
 	case stored.Unchanged:
 		return change{"unchanged", report.Of(stored.Resource)}, nil
 	case stored.Replaced:
 		return change{"replaced", report.Of(stored.Resource)}, nil
 	}
 	return change{"added", report.Of(stored.Resource)}, nil
+}
+
+// withWritableHint names the setting, for a repository that only its configuration keeps from changing.
+func withWritableHint(repo api.Repository, err error) error {
+	description := api.Describe(repo)
+	if errors.Is(err, api.ErrReadOnly) && !api.Supports(repo, api.CanPut) && description.Role == "" &&
+		slices.Contains([]string{"file", "maven", "caprepo"}, description.Kind) {
+		return fmt.Errorf("%w; in caprepo.yaml, \"writable: true\" lets it take changes", err)
+	}
+	return err
 }
 
 // printChanges gives one object in JSON, unless several changes were asked for.
@@ -195,7 +210,7 @@ func (a *app) deleteCommand() *cobra.Command {
 			}
 			r, err := api.Delete(cmd.Context(), repo, s)
 			if err != nil {
-				return err
+				return withWritableHint(repo, err)
 			}
 			return a.printChanges(changesOf("removed", r), false)
 		},

@@ -14,6 +14,7 @@ import (
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/glob"
 	"github.com/caprepo/caprepo/internal/text"
+	"github.com/caprepo/caprepo/views"
 	"github.com/caprepo/caprepo/workspace"
 )
 
@@ -41,7 +42,7 @@ A repository that fails is shown with its error, and the exit status stays 0 unl
 			if len(args) > 0 && !tree {
 				return errs.Invalidf("a pattern of names needs --tree; to see one repository, use --from %s", args[0])
 			}
-			repos, err := a.checkRepos(cmd.Context(), timeout)
+			repos, err := a.checkRepos(cmd.Context(), timeout, check)
 			if err == nil && tree {
 				err = readContent(cmd.Context(), repos, strings.Join(args, ""))
 			}
@@ -64,12 +65,12 @@ A repository that fails is shown with its error, and the exit status stays 0 unl
 		},
 	}
 	cmd.Flags().BoolVar(&tree, "tree", false, "also show the names and versions in each")
-	cmd.Flags().BoolVar(&check, "check", false, "fail if a repository that is not optional does")
+	cmd.Flags().BoolVar(&check, "check", false, "fail if a repository that is not optional does, even if its cached copy could stand in")
 	cmd.Flags().DurationVar(&timeout, "timeout", time.Minute, "count a repository as failed after this `DURATION`")
 	return cmd
 }
 
-func (a *app) checkRepos(ctx context.Context, timeout time.Duration) (repos []repoStatus, err error) {
+func (a *app) checkRepos(ctx context.Context, timeout time.Duration, strict bool) (repos []repoStatus, err error) {
 	w, err := a.workspace(ctx)
 	if err != nil {
 		return nil, err
@@ -81,8 +82,20 @@ func (a *app) checkRepos(ctx context.Context, timeout time.Duration) (repos []re
 	}
 	bounded, cancel := context.WithTimeout(ctx, timeout)
 	defer cancel()
-	for i, health := range workspace.CheckAll(bounded, members) {
-		repos = append(repos, repoStatus{Member: members[i], Health: health})
+	// A cached copy must not pass for its server. Views and chains are spared, as they may have optional members.
+	health := map[string]workspace.Health{}
+	for _, strictly := range []bool{true, false} {
+		turn := slices.DeleteFunc(slices.Clone(members), func(m workspace.Member) bool { return (strict && len(m.Of) == 0) != strictly })
+		asking := bounded
+		if strictly {
+			asking = views.Strict(bounded)
+		}
+		for i, found := range workspace.CheckAll(asking, turn) {
+			health[turn[i].Name] = found
+		}
+	}
+	for _, member := range members {
+		repos = append(repos, repoStatus{Member: member, Health: health[member.Name]})
 	}
 	return repos, ctx.Err()
 }

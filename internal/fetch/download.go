@@ -7,9 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
-	"net/url"
 	"os"
-	"path"
 	"time"
 
 	"github.com/caprepo/caprepo/api"
@@ -76,7 +74,7 @@ func (f *Fetcher) download(ctx context.Context, r Request, partial string, held 
 	case err == nil && t.notModified:
 		result = held
 	case err == nil:
-		result.Path, err = f.cache.Keep(t.file, result.Sum.Digests.SHA256, t.fileName())
+		result.Path, err = f.cache.Keep(t.file, result.Sum.Digests.SHA256, t.FileName())
 	}
 	if t.file.Discard(); err != nil {
 		return File{}, err
@@ -86,13 +84,6 @@ func (f *Fetcher) download(ctx context.Context, r Request, partial string, held 
 	}
 	t.answer.SHA256, t.answer.Checked = result.Sum.Digests.SHA256, time.Now()
 	return result, f.cache.SetAnswer(r.URL, t.answer)
-}
-
-func (t *transfer) fileName() string {
-	if u, err := url.Parse(t.URL); err == nil && t.Name == "" {
-		return path.Base(u.Path)
-	}
-	return t.Name
 }
 
 func (t *transfer) headers() http.Header {
@@ -114,14 +105,14 @@ func (t *transfer) headers() http.Header {
 		set("If-Modified-Since", t.answer.LastModified)
 	}
 	// Digests, sizes and ranges are those of the file itself.
-	if fixed || t.Size > 0 || t.have > 0 || isGzipName(t.fileName()) {
+	if fixed || t.Size > 0 || t.have > 0 || isGzipName(t.FileName()) {
 		set("Accept-Encoding", "identity")
 	}
 	return header
 }
 
 func (t *transfer) attempt(ctx context.Context) error {
-	message := Message{Method: http.MethodGet, URL: t.URL, Header: t.headers(), fileName: t.fileName()}
+	message := Message{Method: http.MethodGet, URL: t.URL, Header: t.headers(), fileName: t.FileName()}
 	conditional := message.Header.Get("If-None-Match")+message.Header.Get("If-Modified-Since") != ""
 	return t.fetcher.exchange(ctx, message, nil, func(response *http.Response, body io.Reader) error {
 		switch status := response.StatusCode; {

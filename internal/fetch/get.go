@@ -6,7 +6,9 @@ import (
 	"errors"
 	"io/fs"
 	"math"
+	"net/url"
 	"os"
+	"path"
 	"strings"
 	"time"
 
@@ -37,6 +39,14 @@ type Request struct {
 	WebPage     bool                  // HTML is expected, and is not a login page in disguise
 	KeepHeaders []string              // response headers to return; the first in a chain of redirects counts
 	Check       func(file File) error // may refuse a download before it is cached
+}
+
+// FileName returns the name that the cached file gets.
+func (r Request) FileName() string {
+	if u, err := url.Parse(r.URL); err == nil && r.Name == "" {
+		return path.Base(u.Path)
+	}
+	return r.Name
 }
 
 // File is verified content on this machine.
@@ -145,5 +155,5 @@ func (f *Fetcher) cached(r Request) (File, cache.Answer, bool) {
 	if !ok || sum.Verify(r.URL, r.Digests, r.Size) != nil {
 		return File{}, answer, false
 	}
-	return File{path, cmp.Or(answer.FinalURL, r.URL), sum, answer.Header}, answer, true
+	return File{f.cache.Named(path, r.FileName()), cmp.Or(answer.FinalURL, r.URL), sum, answer.Header}, answer, true
 }

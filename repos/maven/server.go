@@ -155,7 +155,9 @@ func (s *server) cached(url, sha256 string) (path string, ok bool) {
 			return "", false
 		}
 	}
-	path, _, ok = s.fetcher.Cache().Blob(sha256, api.Digests{})
+	if path, _, ok = s.fetcher.Cache().Blob(sha256, api.Digests{}); ok {
+		path = s.fetcher.Cache().Named(path, fetch.Request{URL: url}.FileName())
+	}
 	return path, ok
 }
 
