@@ -64,7 +64,7 @@ func facts(t *testing.T, r *api.Resource) (lines []string) {
 			}
 		}
 		for _, d := range c.Directives {
-			if d.Name != "filter" {
+			if d.Name != "filter" && d.Name != "x-import-attributes" { // which our reader adds, and no index has
 				lines = append(lines, subject+" "+d.Name+":="+d.Value)
 			}
 		}
@@ -140,6 +140,10 @@ func TestIndexOfTheCorpusAgreesWithBnd(t *testing.T) {
 
 	run := testkit.Write(t, dir, "test.bndrun", "-standalone: index.xml\n-runfw: org.eclipse.osgi\n-runee: JavaSE-11\n"+
 		"-runrequires: bnd.identity;id=org.eclipse.core.databinding, bnd.identity;id=ch.qos.logback.classic, bnd.identity;id=org.apache.felix.gogo.command")
+	assert.Equal(t, harness.Must(t, harness.Tool("peer", "resolve", run)).Stdout, harness.Must(t, harness.Caprepo(t, cache, "resolve", run)).Stdout)
+
+	// bnd's index lacks the attribute status that Gogo's imports must name.
+	run = testkit.Write(t, dir, "bnd.bndrun", strings.Replace(testkit.Read(t, run), "index.xml", "bnd.xml", 1))
 	assert.Equal(t, harness.Must(t, harness.Tool("peer", "resolve", run)).Stdout, harness.Must(t, harness.Caprepo(t, cache, "resolve", run)).Stdout)
 }
 
