@@ -2,6 +2,7 @@ package search
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 	"unicode"
 
@@ -48,6 +49,9 @@ func ParseCoordinates(text string) (c Coordinates, versionText string, err error
 		return c, "", errs.Invalidf("%q is not of the form group:artifact[:extension[:classifier]][:version]", text)
 	}
 	last := strings.TrimSpace(fields[len(fields)-1])
+	if len(fields) == 5 && slices.Contains([]string{"compile", "provided", "runtime", "test", "system"}, last) {
+		return c, "", errs.Invalidf("%q ends in a scope, as Maven prints dependencies; leave out :%s", text, last)
+	}
 	if len(fields) == 3 && !isExtension(last) || len(fields) == 4 && !isClassifier(last) || len(fields) == 5 {
 		fields, versionText = fields[:len(fields)-1], last
 	}

@@ -14,6 +14,7 @@ import (
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/jar"
 	"github.com/caprepo/caprepo/internal/mavenlayout"
+	"github.com/caprepo/caprepo/internal/serverclient"
 	"github.com/caprepo/caprepo/internal/xmlscan"
 	"github.com/caprepo/caprepo/search"
 	"github.com/caprepo/caprepo/version"
@@ -40,6 +41,7 @@ func (s *Server) serveMaven(w http.ResponseWriter, r *http.Request) error {
 	case !wantsChecksum && derived == nil:
 		return s.sendFile(ctx, w, r, find)
 	case !wantsChecksum:
+		w.Header().Set(serverclient.DerivedHeader, "true")
 		newDocument("application/xml", derived).plain.serve(w, r, "")
 		return nil
 	case derived != nil:

@@ -146,7 +146,9 @@ func compareMavenTail(items []mavenItem) int {
 }
 
 func (mavenRules) parseRange(text string) (set, error) {
-	if text[0] != '[' && text[0] != '(' {
+	if text == "RELEASE" {
+		return mavenReleases{}, nil
+	} else if text[0] != '[' && text[0] != '(' {
 		if strings.ContainsAny(text, "^~=!{}&@ ") || strings.HasSuffix(text, "+") {
 			return nil, errors.New("write a version, or intervals such as [1.2,2)")
 		}
@@ -175,6 +177,11 @@ func (mavenRules) parseRange(text string) (set, error) {
 	}
 	return intervals, nil
 }
+
+// mavenReleases is all versions but snapshots, of which Maven's RELEASE is the highest.
+type mavenReleases struct{}
+
+func (mavenReleases) contains(v Version) bool { return !strings.HasSuffix(v.text, "SNAPSHOT") }
 
 func parseMavenInterval(text string) (i interval, err error) {
 	i.lowOpen, i.highOpen = text[0] == '(', text[len(text)-1] == ')'

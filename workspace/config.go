@@ -8,6 +8,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"gopkg.in/yaml.v3"
 
@@ -68,6 +69,8 @@ func (w *Workspace) readNamed(ctx context.Context) (err error) {
 	var foreign bool
 	if w.entries, foreign, err = legacyconfig.Read(ctx, w.file); !foreign && err == nil && virgoconfig.Is(w.file) {
 		w.entries, err = virgoconfig.Read(ctx, w.file)
+	} else if !foreign && err == nil && slices.Contains([]string{".xml", ".pom", ".gz"}, strings.ToLower(filepath.Ext(w.file))) {
+		return errs.Invalidf("%s is no configuration; to use it as a repository, write --repo %[1]s", w.file)
 	} else if !foreign && err == nil {
 		return w.readYAML()
 	}

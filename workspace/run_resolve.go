@@ -4,7 +4,10 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"io/fs"
 	"maps"
+	"os"
+	"path/filepath"
 	"slices"
 	"strings"
 
@@ -15,6 +18,7 @@ import (
 	"github.com/caprepo/caprepo/internal/ee"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/glob"
+	"github.com/caprepo/caprepo/internal/text"
 	"github.com/caprepo/caprepo/repos/p2"
 	"github.com/caprepo/caprepo/resolve"
 	"github.com/caprepo/caprepo/search"
@@ -144,7 +148,7 @@ func (r *Run) Resolve(ctx context.Context) (*Resolution, error) {
 		return nil, err
 	}
 	if len(request.Require) == 0 {
-		return nil, errs.Invalidf("there is nothing to resolve: name a bundle to require, or set -runrequires in a .bndrun file")
+		return nil, r.nothingToResolve()
 	}
 	result, err := resolve.Resolve(ctx, r.Repository, request)
 	for completed := 1; r.Complete && completed > 0 && err == nil; {
@@ -161,6 +165,17 @@ func (r *Run) Resolve(ctx context.Context) (*Resolution, error) {
 	}
 	bundles, err := bndrun.Bundles(r.properties, result, request.Framework)
 	return &Resolution{result, bundles, r, taken}, err
+}
+
+func (r *Run) nothingToResolve() error {
+	var beside []string
+	if r.File() != "" {
+		beside, _ = fs.Glob(os.DirFS(filepath.Dir(r.File())), "*.bndrun")
+	}
+	if beside = slices.DeleteFunc(beside, func(name string) bool { return name == filepath.Base(r.File()) }); len(beside) > 0 {
+		return errs.Invalidf("there is nothing to resolve: %s has no -runrequires; beside it there is %s", r.File(), text.Some(beside, 5))
+	}
+	return errs.Invalidf("there is nothing to resolve: name a bundle to require, or set -runrequires in a .bndrun file")
 }
 
 // RunBundle returns the clause that stands for a bundle in -runbundles: name;version='[1.2.3,1.2.4)'.

@@ -18,7 +18,7 @@ func (a *app) refreshCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:     "refresh",
 		Short:   "Read the repositories again, and report what changed",
-		Long:    "Read the repositories again, whatever their max-age, and report what changed since they were last read.",
+		Long:    "Read the repositories again, whatever their max-age, and report what changed since they were last read.\nThe index of a writable directory is rewritten if it does not fit the jars there.",
 		Example: "  caprepo refresh\n  caprepo refresh --from eclipse",
 		GroupID: groupManage,
 		Args:    cobra.NoArgs,

@@ -8,6 +8,7 @@ import (
 	"path"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/caprepo/caprepo/api"
@@ -15,6 +16,7 @@ import (
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/fetch"
 	"github.com/caprepo/caprepo/internal/location"
+	"github.com/caprepo/caprepo/progress"
 )
 
 // Probe looks at a location of unknown kind.
@@ -76,6 +78,10 @@ func FromLocation(ctx context.Context, text, dir string, access api.Access) (Ent
 	probe, err := newProbe(ctx, text, dir, access, given)
 	if err != nil {
 		return Entry{}, err
+	}
+	if _, err := os.Stat(probe.Location); probe.Local && os.IsNotExist(err) && !strings.ContainsAny(text, "*?{") &&
+		slices.Contains([]string{"file", "maven", "nest", "watched"}, candidates[0].Name) {
+		progress.Warn(ctx, "%s does not exist, so it is taken for a new, empty repository", probe.Location)
 	}
 	for _, kind := range candidates {
 		matches := given

@@ -128,7 +128,7 @@ func mavenKinds() []Kind {
 		New:  func() Settings { return &Maven{} },
 		At:   mavenAt,
 		Detect: func(p Probe) (bool, error) {
-			if p.IsDir && !p.Local && !mavensearch.IsCentral(p.Location) {
+			if p.IsDir && !p.Local && !mavensearch.IsCentral(p.Location) && p.Base() != "maven" {
 				progress.Warn(p.Context(), "%s has no index, so it is taken for a Maven repository; check the URL, or write maven+URL", location.Redact(p.Location))
 			}
 			return p.IsDir && (!p.Local || looksLikeMaven(p.Location)), nil

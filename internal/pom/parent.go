@@ -13,6 +13,7 @@ import (
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/errs"
+	"github.com/caprepo/caprepo/internal/mavenlayout"
 	"github.com/caprepo/caprepo/version"
 )
 
@@ -48,6 +49,16 @@ func (b *Builder) parent(ctx context.Context, child *File) (*File, error) {
 	}
 	f, err := b.file(ctx, wanted)
 	return f, child.required(err, d, "parent")
+}
+
+// Parent returns the parent's POM, if it is named by plain coordinates.
+func (f *File) Parent() (mavenlayout.Artifact, bool) {
+	if f.root.First("parent") == nil {
+		return mavenlayout.Artifact{}, false
+	}
+	d := f.namedParent()
+	a, err := mavenlayout.Parse(d.Group + ":" + d.Artifact + ":pom:" + d.Version)
+	return a, err == nil && a.Validate() == nil && !strings.Contains(d.Version, "${")
 }
 
 func (f *File) namedParent() Dependency {

@@ -103,6 +103,7 @@ func New(config Config) (api.Repository, error) {
 	if err != nil {
 		return nil, err
 	}
+	repo.reader, repo.maven, repo.maxAge = repo.fetcher, location.Child(u, "maven"), config.MaxAge
 	var ok bool
 	if repo.address, ok = addressOf(u); !ok {
 		return nil, errs.Invalidf("%s is not a URL of the form http://HOST/repos/NAME", location.Display(u.String()))
@@ -124,6 +125,10 @@ type repository struct {
 	index    api.Repository
 	fetcher  *fetch.Fetcher // for changes
 	writable bool
+
+	reader *fetch.Fetcher // without the write token
+	maven  *url.URL
+	maxAge time.Duration
 }
 
 func (repo *repository) Name() string { return repo.index.Name() }
@@ -137,7 +142,11 @@ func (repo *repository) Supports(f api.Feature) bool {
 }
 
 func (repo *repository) Find(ctx context.Context, s search.Search) ([]*api.Resource, error) {
-	return repo.index.Find(ctx, s)
+	found, err := repo.index.Find(ctx, s)
+	if len(found) == 0 && err == nil {
+		return repo.storedPOM(ctx, s)
+	}
+	return found, err
 }
 
 func (repo *repository) Fetch(ctx context.Context, r *api.Resource) (string, error) {

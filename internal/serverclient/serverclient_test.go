@@ -14,6 +14,7 @@ import (
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/api/apitest"
 	"github.com/caprepo/caprepo/internal/testkit"
+	"github.com/caprepo/caprepo/repos/maven"
 	"github.com/caprepo/caprepo/search"
 	"github.com/caprepo/caprepo/server"
 	"github.com/caprepo/caprepo/workspace"
@@ -147,4 +148,26 @@ func TestDeletingSparesABundleOfTheSameCoordinates(t *testing.T) {
 	require.Equal(t, "org.acme:lib", removed.Coordinates.String())
 	assert.FileExists(t, dir+"/a.lib.jar")
 	assert.NoFileExists(t, dir+"/b.lib.jar")
+}
+
+func TestDependenciesComeFromStoredPOMsAndNeverFromStandIns(t *testing.T) {
+	const orphan = "<project><parent><groupId>g</groupId><artifactId>gone</artifactId><version>1</version></parent><artifactId>orphan</artifactId></project>"
+	dir := t.TempDir()
+	for name, content := range map[string]string{
+		"g/parent/1/parent-1.pom": "<project><groupId>g</groupId><artifactId>parent</artifactId><version>1</version><packaging>pom</packaging>" +
+			"<dependencies><dependency><groupId>g</groupId><artifactId>lib</artifactId><version>1</version></dependency></dependencies></project>",
+		"g/app/1/app-1.pom":       "<project><parent><groupId>g</groupId><artifactId>parent</artifactId><version>1</version></parent><artifactId>app</artifactId></project>",
+		"g/lib/1/lib-1.pom":       "<project><groupId>g</groupId><artifactId>lib</artifactId><version>1</version></project>",
+		"g/app/1/app-1.jar":       string(apitest.Bundle("app", "1.0.0").Content),
+		"g/lib/1/lib-1.jar":       string(apitest.Bundle("lib", "1.0.0").Content),
+		"g/orphan/1/orphan-1.jar": string(apitest.Zip(map[string]string{"META-INF/maven/g/orphan/pom.xml": orphan})),
+	} {
+		testkit.Write(t, dir, name, content)
+	}
+	repo := client(t, listen(t, hosting(t, "maven", dir, server.Config{ReadToken: "r"})), "token: r")
+	found, err := maven.Transitive(t.Context(), repo, search.MustParse("g:app:1"), nil)
+	require.NoError(t, err)
+	assert.Equal(t, []string{"app 1.0.0", "lib 1.0.0"}, testkit.Names(found))
+	_, err = maven.Transitive(t.Context(), repo, search.MustParse("g:orphan:1"), nil)
+	assert.ErrorIs(t, err, maven.ErrMissingDependency)
 }

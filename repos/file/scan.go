@@ -34,7 +34,10 @@ func (repo *repository) load(ctx context.Context, refresh bool) (resources []*ap
 	if err != nil || !index.isBehind(all) {
 		return distinct(all), err
 	}
-	return repo.rewrite(ctx, noEdit)
+	if resources, err = repo.rewrite(ctx, noEdit); err == nil && index.own != nil {
+		progress.Warn(ctx, "%s did not fit the files beside it, and has been rewritten", repo.indexPath())
+	}
+	return resources, err
 }
 
 // scan describes every artifact, copies included, reading only those that changed since the last scan.

@@ -116,6 +116,8 @@ func describeJar(pending atomicfile.Pending, sum digest.Sum, upload api.Upload) 
 		return nil, errs.Invalidf("the upload is no bundle and has no Maven metadata; give it a name and a version")
 	case r.Type == api.TypeJar:
 		bundle.Rename(r, wantedName, wantedVersion)
+	case !upload.Coordinates.IsZero() && wantedVersion.Compare(r.Version) != 0:
+		return nil, errs.Invalidf("%s is the bundle %s, and a directory of jars goes by that; only a repository of the kind maven stores it under other coordinates", name, r)
 	case wantedName != r.Name || wantedVersion.Compare(r.Version) != 0:
 		return nil, errs.Invalidf("%s is the bundle %s, and cannot be stored as %s %s", name, r, wantedName, wantedVersion)
 	}

@@ -7,6 +7,8 @@ package fixedindex
 import (
 	"cmp"
 	"context"
+	"errors"
+	"fmt"
 	"net/url"
 	"strings"
 	"time"
@@ -67,7 +69,11 @@ func (repo *repository) Fetch(ctx context.Context, r *api.Resource) (string, err
 	if r.URL == "" {
 		return "", errs.Newf(api.ErrUnavailable, "%s", cmp.Or(r.Properties[problemProperty], "the index gives no URL for it"))
 	}
-	return repo.fetcher.Resource(ctx, r)
+	path, err := repo.fetcher.Resource(ctx, r)
+	if errors.Is(err, api.ErrNotFound) {
+		err = fmt.Errorf("%w; the index that names it is out of date, so ask again or refresh it", err)
+	}
+	return path, err
 }
 
 // Refresh compares with the cached indexes if this process has read none.

@@ -12,6 +12,8 @@ import (
 	"github.com/caprepo/caprepo/internal/digest"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/mavenlayout"
+	"github.com/caprepo/caprepo/internal/pom"
+	"github.com/caprepo/caprepo/progress"
 )
 
 func (repo *repository) Put(ctx context.Context, upload api.Upload) (stored api.Stored, err error) {
@@ -36,6 +38,7 @@ func (repo *repository) Put(ctx context.Context, upload api.Upload) (stored api.
 	if err := repo.transact(ctx, target, p.artifact, d.run); err != nil {
 		return stored, err
 	}
+	repo.warnOfMissingParent(ctx, p)
 	stored = api.Stored{Unchanged: d.outcome == unchanged, Replaced: d.outcome == replaced}
 	if stored.Resource, err = repo.analyse(ctx, located{target, d.file, p.Version}, spool.Name()); err != nil {
 		return stored, err
@@ -51,6 +54,21 @@ func (repo *repository) Put(ctx context.Context, upload api.Upload) (stored api.
 		err = fmt.Errorf("%s was deployed, but is not listed: %w", p.artifact, err)
 	}
 	return stored, err
+}
+
+// warnOfMissingParent is a courtesy: the parent may well be in another repository of whoever uses the artifact.
+func (repo *repository) warnOfMissingParent(ctx context.Context, p parcel) {
+	f, err := pom.Parse(p.pom, "")
+	if err != nil {
+		return
+	}
+	parent, named := f.Parent()
+	if !named {
+		return
+	}
+	if _, err := repo.locate(ctx, parent, true); errors.Is(err, api.ErrNotFound) {
+		progress.Warn(ctx, "the POM of %s needs the parent %s, which %s lacks; unless Maven finds that elsewhere, put it too, or give another POM", p.artifact, parent, repo.Name())
+	}
 }
 
 // targetFor returns the first store for the kind of version, and a local repository only for want of another.
