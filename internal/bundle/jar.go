@@ -28,7 +28,7 @@ func ReadFile(path string) (*api.Resource, error) {
 	if err != nil {
 		return nil, err
 	}
-	archive, err := jar.Open(path)
+	archive, err := jar.OpenMetadata(path)
 	if err != nil {
 		return nil, err
 	}

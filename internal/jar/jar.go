@@ -26,7 +26,14 @@ type Jar struct {
 func Open(path string) (*Jar, error) { return OpenAs(path, path) }
 
 // OpenAs opens the archive at path, and calls it name in errors.
-func OpenAs(path, name string) (*Jar, error) {
+func OpenAs(path, name string) (*Jar, error) { return open(path, name, unpack.Zip) }
+
+// OpenMetadata is [Open] for a caller that reads no class, and may not see any.
+func OpenMetadata(path string) (*Jar, error) { return open(path, path, unpack.ZipWithoutClasses) }
+
+type zipReader func(r io.ReaderAt, size int64) (*zip.Reader, error)
+
+func open(path, name string, unzip zipReader) (*Jar, error) {
 	file, err := os.Open(path)
 	if err != nil {
 		return nil, err
@@ -36,7 +43,7 @@ func OpenAs(path, name string) (*Jar, error) {
 	if err == nil && info.IsDir() {
 		err = errs.Invalidf("%s is a directory, not a jar", name)
 	} else if err == nil {
-		j, err = New(file, info.Size(), name)
+		j, err = read(file, info.Size(), name, unzip)
 	}
 	if err != nil {
 		_ = file.Close()
@@ -48,7 +55,11 @@ func OpenAs(path, name string) (*Jar, error) {
 
 // New reads an archive that the caller holds.
 func New(r io.ReaderAt, size int64, name string) (*Jar, error) {
-	archive, err := unpack.Zip(r, size)
+	return read(r, size, name, unpack.Zip)
+}
+
+func read(r io.ReaderAt, size int64, name string, unzip zipReader) (*Jar, error) {
+	archive, err := unzip(r, size)
 	if errors.Is(err, errs.ErrLimit) {
 		return nil, fmt.Errorf("%s: %w", name, err)
 	} else if err != nil {
