@@ -11,6 +11,7 @@ import (
 
 	"github.com/caprepo/caprepo/api"
 	"github.com/caprepo/caprepo/internal/atomicfile"
+	"github.com/caprepo/caprepo/internal/bndworkspace"
 	"github.com/caprepo/caprepo/internal/digest"
 	"github.com/caprepo/caprepo/internal/errs"
 	"github.com/caprepo/caprepo/internal/parallel"
@@ -82,7 +83,7 @@ func (l Lock) Write(ctx context.Context, resources []*api.Resource) error {
 
 // lockedSet leaves out a bnd workspace's own jars, which change with every build.
 func lockedSet(ctx context.Context, resources []*api.Resource) ([]lockedResource, error) {
-	foreign := slices.DeleteFunc(slices.Clone(resources), func(r *api.Resource) bool { return holdsProjects(r.Repository) })
+	foreign := slices.DeleteFunc(slices.Clone(resources), bndworkspace.IsBuilt)
 	return parallel.Map(ctx, foreign, lockedForm)
 }
 

@@ -75,11 +75,9 @@ func (r *Run) ResolveLocked(ctx context.Context, lockFile string) (resolution *R
 // projects returns the repositories of a bnd workspace's own jars.
 func (w *Workspace) projects() (repos []api.Repository) {
 	for _, member := range w.openAll() {
-		if holdsProjects(member.repo) && len(member.users) == 0 {
+		if api.Describe(member.repo).Kind == bndworkspace.Kind && len(member.users) == 0 {
 			repos = append(repos, member.repo)
 		}
 	}
 	return repos
 }
-
-func holdsProjects(repo api.Repository) bool { return api.Describe(repo).Kind == bndworkspace.Kind }

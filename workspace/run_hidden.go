@@ -56,7 +56,10 @@ func providersIn(ctx context.Context, requirement capability.Requirement, repos 
 
 // explainUnbuilt advises to build a missing bundle that a project of the workspace makes.
 func (r *Run) explainUnbuilt(ctx context.Context, failure *resolve.Failure) {
-	for i := 0; r.project != nil && len(r.Workspace.projects()) > 0 && i < len(failure.Causes); i++ {
+	if r.project == nil || len(r.Workspace.projects()) == 0 {
+		return
+	}
+	for i := range failure.Causes {
 		cause := &failure.Causes[i]
 		if cause.Kind != resolve.Missing || len(cause.Instead) > 0 {
 			continue

@@ -84,16 +84,18 @@ func (a *app) checkRepos(ctx context.Context, timeout time.Duration, strict bool
 	defer cancel()
 	// A cached copy must not pass for its server. Views and chains are spared, as they may have optional members.
 	health := map[string]workspace.Health{}
-	for _, strictly := range []bool{true, false} {
-		turn := slices.DeleteFunc(slices.Clone(members), func(m workspace.Member) bool { return (strict && len(m.Of) == 0) != strictly })
-		asking := bounded
-		if strictly {
-			asking = views.Strict(bounded)
-		}
-		for i, found := range workspace.CheckAll(asking, turn) {
-			health[turn[i].Name] = found
+	check := func(ctx context.Context, some []workspace.Member) {
+		for i, found := range workspace.CheckAll(ctx, some) {
+			health[some[i].Name] = found
 		}
 	}
+	if strict {
+		check(views.Strict(bounded), slices.DeleteFunc(slices.Clone(members), func(m workspace.Member) bool { return len(m.Of) > 0 }))
+	}
+	check(bounded, slices.DeleteFunc(slices.Clone(members), func(m workspace.Member) bool {
+		_, checked := health[m.Name]
+		return checked
+	}))
 	for _, member := range members {
 		repos = append(repos, repoStatus{Member: member, Health: health[member.Name]})
 	}
