@@ -137,7 +137,7 @@ func (a *adapter) Put(ctx context.Context, upload api.Upload) (stored api.Stored
 	r.Repository, stored.Resource = a, r
 	a.writing.Lock()
 	defer a.writing.Unlock()
-	conflict := errs.Newf(api.ErrConflict, "%s exists with other content; raise the version, or ask to overwrite it", r)
+	conflict := errs.Occupiedf("%s exists with other content", r)
 	if existing, err := a.plugin.Get(ctx, r.Name, r.Version, nil); err != nil {
 		return api.Stored{}, err
 	} else if stored.Replaced = existing != ""; stored.Replaced {

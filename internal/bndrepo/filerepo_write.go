@@ -78,7 +78,7 @@ func (repo *fileRepo) Put(ctx context.Context, upload api.Upload) (stored api.St
 				stored = api.Stored{Resource: present, Unchanged: true}
 				return nil
 			case !upload.Overwrite:
-				return errs.Newf(api.ErrConflict, "%s exists with other content, and qualifiers do not count here; raise the version, or ask to overwrite it", present)
+				return errs.Occupiedf("%s exists with other content, and qualifiers do not count here", present)
 			}
 		}
 		if err = pending.Commit(path); err != nil {

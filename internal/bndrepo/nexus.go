@@ -103,7 +103,7 @@ func (repo *nexus) compare(ctx context.Context, catalog *api.Catalog, r *api.Res
 	case present.Sum.Digests.SHA256 == r.Digests.SHA256:
 		return api.Stored{Resource: existing[0], Unchanged: true}, nil
 	case !overwrite:
-		return api.Stored{}, errs.Newf(api.ErrConflict, "%s exists with other content; raise the version, or ask to overwrite it", r)
+		return api.Stored{}, errs.Occupiedf("%s exists with other content", r)
 	}
 	return api.Stored{Resource: r, Replaced: true}, nil
 }

@@ -9,7 +9,6 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
-	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -145,7 +144,7 @@ func putFile(ctx context.Context, repo api.Repository, upload api.Upload, path s
 	}
 	stored, err := api.Put(ctx, repo, upload)
 	switch {
-	case errors.Is(err, api.ErrConflict) && strings.HasSuffix(err.Error(), "ask to overwrite it"):
+	case errs.IsOccupied(err):
 		return change{}, fmt.Errorf("%w with --overwrite", err)
 	case err != nil:
 		return change{}, withWritableHint(repo, err)

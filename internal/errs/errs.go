@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"io/fs"
+	"strings"
 )
 
 // The kinds of failure.
@@ -34,6 +35,18 @@ func Newf(kind error, format string, args ...any) error {
 
 // Invalidf reports bad input.
 func Invalidf(format string, args ...any) error { return Newf(ErrInvalid, format, args...) }
+
+const overwriteAdvice = "; raise the version, or ask to overwrite it"
+
+// Occupiedf reports a put of other bytes under a version that exists, and adds what to do.
+func Occupiedf(format string, args ...any) error {
+	return Newf(ErrConflict, format+overwriteAdvice, args...)
+}
+
+// IsOccupied reports an error of [Occupiedf]. It goes by the text, which is all that a server passes on.
+func IsOccupied(err error) bool {
+	return errors.Is(err, ErrConflict) && strings.HasSuffix(err.Error(), overwriteAdvice)
+}
 
 // Outage turns "not found" into "unavailable", for a file that a repository promised to have.
 // Other errors pass through.

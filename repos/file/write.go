@@ -40,7 +40,7 @@ func (repo *repository) Put(ctx context.Context, upload api.Upload) (stored api.
 			stored.Unchanged, path = true, artifact.Path(existing[same])
 			return repo.keepLatest(incoming, path) // a put that was cut short may have stopped before it
 		case len(existing) > 0 && !upload.Overwrite:
-			return errs.Newf(api.ErrConflict, "%s exists with other content; raise the version, or ask to overwrite it", incoming)
+			return errs.Occupiedf("%s exists with other content", incoming)
 		case !isJar:
 			stored.Replaced = len(existing) > 0
 			if path, err = repo.typedPath(incoming, artifact.FileName(upload), existing); err != nil {

@@ -135,7 +135,7 @@ func (d *deployment) run(ctx context.Context, tx *transaction) error {
 	// A POM that came inside the file follows it.
 	for _, w := range []step{file, pom} {
 		if w.outcome == replaced && !d.overwrite && (w.artifact == d.file || d.origin == given) {
-			return errs.Newf(api.ErrConflict, "%s exists with other content; raise the version, or ask to overwrite it", w.artifact)
+			return errs.Occupiedf("%s exists with other content", w.artifact)
 		}
 	}
 	noted := intent{File: file.String()}

@@ -196,7 +196,7 @@ func (repo *local) install(ctx context.Context, file atomicfile.Pending, id nest
 }
 
 func conflict(id nestbundle.Identifier) error {
-	return errs.Newf(api.ErrConflict, "%s exists with other content; raise the version, or ask to overwrite it", id)
+	return errs.Occupiedf("%s exists with other content", id)
 }
 
 // receive spools and validates an upload.

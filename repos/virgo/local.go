@@ -138,7 +138,7 @@ func (l *local) Put(ctx context.Context, upload api.Upload) (stored api.Stored, 
 			stored.Unchanged = true
 			return nil
 		case len(existing) > 0 && !upload.Overwrite:
-			return errs.Newf(api.ErrConflict, "the %s %s exists with other content, as %s; raise the version, or ask to overwrite it",
+			return errs.Occupiedf("the %s %s exists with other content, as %s",
 				incoming.Type, incoming, filepath.Base(artifact.Path(existing[0])))
 		}
 		path, err := l.storage.store(pending, incoming, artifact.FileName(upload), existing)
